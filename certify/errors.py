@@ -26,7 +26,6 @@ class Reason(StrEnum):
     EMPTY_TEST = "empty-test"
     KEY_LENGTH = "key-too-long"
     ENTROPY = "entropy-not-enclosed"
-    UNDECIDED = "undecided"
     SIGNATURE = "bad-signature"
     SIGNER = "untrusted-signer"
     POLICY = "policy"

@@ -1,0 +1,1 @@
+"""Ball arithmetic. Inequalities are proved here."""

@@ -1,0 +1,58 @@
+"""Small operations on matrices of complex balls."""
+
+from collections.abc import Sequence
+
+from flint import acb, acb_mat, arb
+
+
+def dagger(a: acb_mat) -> acb_mat:
+    return a.transpose().conjugate()
+
+
+def diagonal(values: Sequence[arb]) -> acb_mat:
+    result = acb_mat(len(values), len(values))
+    for i, value in enumerate(values):
+        result[i, i] = value
+    return result
+
+
+def identity(size: int) -> acb_mat:
+    return diagonal([arb(1)] * size)
+
+
+def kron(a: acb_mat, b: acb_mat) -> acb_mat:
+    right = b.tolist()
+    entries = [x * y for row in a.tolist() for other in right for x in row for y in other]
+    return acb_mat(a.nrows() * b.nrows(), a.ncols() * b.ncols(), entries)
+
+
+def stack(blocks: Sequence[acb_mat]) -> acb_mat:
+    """The blocks, one above the other."""
+    return acb_mat([row for block in blocks for row in block.tolist()])
+
+
+def norm(a: acb_mat) -> arb:
+    """An upper bound on the Frobenius norm, and so on the operator norm and on every entry."""
+    entries = acb_mat(1, a.nrows() * a.ncols(), a.entries())
+    return abs((entries * dagger(entries))[0, 0]).upper().sqrt().upper()
+
+
+def widen(a: acb_mat, radius: arb) -> acb_mat:
+    """A ball that holds every matrix within `radius` of a, entry by entry."""
+    error = acb(arb(0, radius), arb(0, radius))
+    return a + acb_mat(a.nrows(), a.ncols(), [error] * (a.nrows() * a.ncols()))
+
+
+def certainly_positive(a: acb_mat) -> bool:
+    """True only if every Hermitian matrix in the ball is positive definite: LDL†, in balls."""
+    rows = a.tolist()
+    for k, row in enumerate(rows):
+        pivot = row[k].real
+        if not (pivot.is_finite() and pivot > 0):
+            return False
+        support = [j for j in range(k + 1, len(rows)) if not row[j].is_zero()]
+        for place, i in enumerate(support):
+            multiple, target = row[i].conjugate() / pivot, rows[i]
+            for j in support[place:]:
+                target[j] -= multiple * row[j]
+    return True

@@ -1,0 +1,62 @@
+"""Eigenvalues, logarithms and powers of Hermitian matrices, with proof."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from flint import acb_mat, arb
+
+from certify.balls.hints import approximate_eigenvectors
+from certify.balls.matrix import certainly_positive, dagger, diagonal, identity, norm, widen
+from certify.balls.scalar import Undecided, prove_positive
+from certify.errors import Reason, require
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """`unitary` holds an exact unitary U with ‖U†AU − diag(values)‖ ≤ error. Values are exact."""
+
+    values: list[arb]
+    unitary: acb_mat
+    error: arb
+
+    def least(self) -> arb:
+        """A ball around the least eigenvalue of A, by Weyl's inequality."""
+        return min(self.values) + arb(0, self.error)  # `min` is safe on exact numbers
+
+    def compose(self, values: list[arb]) -> acb_mat:
+        return self.unitary * diagonal(values) * dagger(self.unitary)
+
+    def apply(self, function: Callable[[arb], arb]) -> acb_mat:
+        """A ball around f(A), for A > 0 and an operator monotone f such as log or x^t, 0 < t < 1.
+
+        With r the error, f(Λ − r) ≤ U†f(A)U ≤ f(Λ + r), so U†f(A)U is within the widest
+        f(λ + r) − f(λ − r) of f(Λ) in norm. Repeated eigenvalues do no harm.
+        """
+        prove_positive(self.least(), Reason.WITNESS_STATE, "a matrix under a logarithm is singular")
+        width = arb(0)
+        for value in self.values:
+            width = width.max(function(value + self.error) - function(value - self.error))
+        return widen(self.compose([function(value) for value in self.values]), width.upper())
+
+
+def spectrum(a: acb_mat, reason: Reason = Reason.WITNESS_STATE) -> Spectrum:
+    """The spectrum of any Hermitian matrix in the ball.
+
+    If ‖V†V − I‖ ≤ ε < 1, the polar factor of V is a unitary within ε of V, since each singular
+    value has |σ − 1| ≤ |σ² − 1|. So V may be any guess.
+    """
+    require(norm(a) < arb(2) ** 4096, reason, "a matrix is not finite, or its norm is past 2^4096")
+    guess = approximate_eigenvectors(a)
+    defect = norm(dagger(guess) * guess - identity(a.nrows()))
+    if not defect < 1:
+        raise Undecided(reason, "no eigenvectors were found")
+    unitary = widen(guess, defect)
+    rotated = dagger(unitary) * a * unitary
+    values = [rotated[i, i].real.mid() for i in range(a.nrows())]
+    return Spectrum(values, unitary, norm(rotated - diagonal(values)))
+
+
+def prove_definite(a: acb_mat, reason: Reason, message: str) -> None:
+    """Pass only if the Hermitian matrix is positive definite."""
+    if not certainly_positive(a):
+        prove_positive(spectrum(a, reason).least(), reason, message)

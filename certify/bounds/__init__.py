@@ -1,0 +1,1 @@
+"""One module for each theorem of docs/mathematics.md."""

@@ -1,0 +1,102 @@
+"""The least entropy W over the states that have the honest statistics, from both sides."""
+
+from fractions import Fraction
+
+from flint import acb_mat, arb
+
+from certify.balls.matrix import dagger
+from certify.balls.scalar import ball
+from certify.balls.spectrum import prove_definite
+from certify.bounds.entropy import entropy_gradient
+from certify.bounds.operators import Products, label_sum, marginal_term
+from certify.errors import Reason, require
+from certify.exact.field import ONE, ZERO, zeta
+from certify.exact.matrix import Matrix, collect, coordinates
+from certify.model.acceptance import check_labels
+from certify.model.claim import AsymptoticClaim, Witness
+from certify.model.honest import HonestRun
+from certify.model.rounds import Cell
+
+
+class Asymptotic:
+    """W counts the key rounds alone. M_x is divided by the honest mass of the tests."""
+
+    def __init__(self, claim: AsymptoticClaim, witness: Witness, honest: HonestRun) -> None:
+        rounds = honest.rounds
+        self.labels = rounds.labels if claim.all_labels else rounds.tests
+        check_labels(witness.tradeoff, self.labels, "witness.tradeoff")
+        self.witness, self.honest, self.rounds = witness, honest, rounds
+        tested = sum(map(honest.mass, rounds.tests), ZERO)
+        require(bool(tested), Reason.RANGE, "the honest run has no test rounds")
+        self.divisor = dict.fromkeys(rounds.labels, ONE) | dict.fromkeys(rounds.tests, tested)
+
+    def _coefficients(self) -> dict[str, arb]:
+        g = self.witness.tradeoff
+        return {c: ball(g[c]) / self.divisor[c].ball().real for c in self.labels}
+
+    def slack(self, state: acb_mat) -> acb_mat:
+        """∇W(ρ*) + Λ ⊗ I − Σ g(x) M_x."""
+        gradient = entropy_gradient(self.rounds, state, with_tests=False)
+        if self.witness.marginal is not None:
+            gradient += marginal_term(self.rounds, self.witness.marginal)
+        return gradient - label_sum(self.rounds, self._coefficients())
+
+    def lower(self) -> arb:
+        """g·q̄ − Tr Λ."""
+        terms = (g * self.honest.mass(c).ball().real for c, g in self._coefficients().items())
+        marginal = self.witness.marginal
+        return sum(terms, arb(0)) - (ZERO if marginal is None else marginal.trace()).ball().real
+
+    def upper(self, state: acb_mat) -> arb:
+        """W(σ) = Tr σ∇W(σ), for a σ near the witness state with exactly the honest statistics."""
+        mixing = self.witness.mixing or Fraction(0)
+        require(0 <= mixing <= 1, Reason.RANGE, "witness.mixing must be between 0 and 1")
+        honest = self.honest.state.ball()
+        sigma = (state + self._correction(honest - state)) * ball(1 - mixing) + honest * ball(
+            mixing
+        )
+        message = "no strictly positive state with the honest statistics is near witness.state"
+        prove_definite(sigma, Reason.ENTROPY, message)
+        return (sigma * entropy_gradient(self.rounds, sigma, with_tests=False)).trace().real
+
+    def _correction(self, difference: acb_mat) -> acb_mat:
+        """The orthogonal projection of a Hermitian matrix on the span of the constraints."""
+        rounds = self.rounds
+        fixed = _marginal_basis(rounds.alice.dimension, rounds.protocol.source)
+        alice = [*rounds.alice.elements, *fixed]
+        bob = [*rounds.bob.elements, Matrix.identity(rounds.bob.dimension)]
+        constraints: list[tuple[Cell, ...]] = [rounds.cells[c] for c in self.labels]
+        constraints += [((i, len(bob) - 1),) for i in range(len(rounds.alice.elements), len(alice))]
+        basis, products = _independent(constraints, alice, bob), Products(alice, bob)
+        a, b = ((side * dagger(side)).tolist() for side in (products.alice, products.bob))
+        gram = acb_mat(
+            [[sum(a[i][k] * b[j][m] for i, j in x for k, m in y) for y in basis] for x in basis]
+        )
+        traces = products.traces(difference)
+        misses = acb_mat([[sum(traces[cell] for cell in cells)] for cells in basis])
+        solution = gram.real.solve(misses.real, nonstop=True)  # NaN if the precision is too low
+        table = acb_mat(len(alice), len(bob))
+        for cells, coefficient in zip(basis, solution.entries(), strict=True):
+            for cell in cells:
+                table[cell] += coefficient
+        return products.combine(table)
+
+
+def _marginal_basis(size: int, source: bool) -> list[Matrix]:
+    """Operators on Alice's side whose means are fixed: all of them for a source, else I."""
+    if not source:
+        return [Matrix.identity(size)]
+    units = ((i, j, ONE if i <= j else zeta(4)) for i in range(size) for j in range(size))
+    return [Matrix.of(size, [((i, j), x), ((j, i), x.conjugate())]) for i, j, x in units]
+
+
+def _independent(
+    constraints: list[tuple[Cell, ...]], alice: list[Matrix], bob: list[Matrix]
+) -> list[tuple[Cell, ...]]:
+    """A basis among the constraints, found exactly. A state that meets it meets them all."""
+    a, b = (coordinates(element.entries for element in side) for side in (alice, bob))
+    vectors = (
+        collect(((k, m), x * y) for i, j in cells for k, x in a[i].items() for m, y in b[j].items())
+        for cells in constraints
+    )
+    return [constraints[k] for k, found in enumerate(coordinates(vectors)) if k in found]

@@ -1,0 +1,99 @@
+"""Key length from weighted Rényi entropies: the weighted-renyi bound."""
+
+from fractions import Fraction
+
+from flint import acb_mat, arb
+
+from certify.balls.matrix import dagger, identity
+from certify.balls.scalar import ball, exp2, log2, prove_positive
+from certify.balls.spectrum import spectrum
+from certify.bounds.operators import Measurement, label_sum, marginal_term, measurements
+from certify.bounds.score import check_weights, least_score
+from certify.errors import Reason, Rejected, require
+from certify.exact.field import ONE
+from certify.model.acceptance import Ball, Linear, Threshold, VariableLength, check_labels
+from certify.model.claim import FiniteClaim, RenyiBound, Witness, in_interval
+from certify.model.rounds import KEY, Rounds
+
+
+class WeightedRenyi:
+    """Building one checks the theorem's premises."""
+
+    def __init__(self, claim: FiniteClaim, bound: RenyiBound, witness: Witness, rounds: Rounds):
+        if isinstance(claim.acceptance, Ball):
+            message = "weighted-renyi does not take a ball test, which puts no floor on key rounds"
+            raise Rejected(Reason.INCOMPATIBLE, message)
+        self.test: Threshold | Linear | VariableLength = claim.acceptance
+        self.alpha = in_interval(bound.alpha, 1, 2, "bound.alpha")
+        check_labels(witness.tradeoff, rounds.labels, "witness.tradeoff")
+        self.claim, self.witness, self.rounds, self.f = claim, witness, rounds, witness.tradeoff
+
+    def slack(self, state: acb_mat) -> acb_mat:
+        """I, or Λ ⊗ I for a source, less Σ_p 2^(a·f(c(p))) ∇Ψ_p."""
+        rounds, a = self.rounds, 1 - 1 / self.alpha
+        scale = {c: exp2(ball(a * self.f[c])) for c in rounds.labels}
+        total = label_sum(rounds, {c: scale[c] * ball(rounds.weight(c)) for c in scale})
+        # ∇Ψ_p is M_p where there is no secret, so key events add only the difference.
+        for event in measurements(rounds, with_tests=False):
+            inner = renyi_tangent(event, state, self.alpha) - identity(event.factor.nrows())
+            total += event.lift(inner) * scale[KEY]
+        return self._ceiling() - total
+
+    def _ceiling(self) -> acb_mat:
+        marginal = self.witness.marginal
+        if not self.rounds.protocol.source:
+            return identity(self.rounds.dimension)
+        if marginal is None:
+            raise Rejected(Reason.MARGINAL, "witness.marginal is missing, and a source needs it")
+        ceiling, room = marginal_term(self.rounds, marginal), ONE - marginal.trace()
+        require(
+            not room or room.is_positive(), Reason.MARGINAL, "witness.marginal: Tr Λ is above 1"
+        )
+        return ceiling
+
+    def score(self) -> Fraction | None:
+        """The least accepted Σ f(c) N_c, or None if each run has its own."""
+        if isinstance(self.test, VariableLength):
+            check_weights(self.test.weights, self.f)
+            return None
+        return least_score(self.test, self.f, self.claim.rounds, self.witness.multipliers)
+
+    def costs(self) -> dict[str, arb]:
+        return {"hashing": hashing_cost(self.alpha, self.claim.secrecy)}
+
+
+def hashing_cost(alpha: Fraction, secrecy: Fraction) -> arb:
+    """(1/a) log(1/ε_sec)."""
+    return ball(alpha / (alpha - 1)) * log2(1 / secrecy)
+
+
+def renyi_tangent(event: Measurement, state: acb_mat, alpha: Fraction) -> acb_mat:
+    """a·u^(1/α)·I + u^(−a)·U(Γ ∘ U†YU)U†, which K† and K turn into ∇Ψ_p.
+
+    A tangent at any τ* > 0 lies above Ψ_p, for any u > 0. So τ* is taken to be exactly UΛU†,
+    from the spectrum of Kρ*K†, and the spectrum's error does not enter.
+    """
+    tau = spectrum(event.factor * state * dagger(event.factor))
+    prove_positive(tau.least(), Reason.WITNESS_STATE, "witness.state is singular")
+    t, a, power = ball(1 / alpha), ball(1 - 1 / alpha), ball(alpha - 1)
+    roots = [value**t for value in tau.values]
+    root = tau.compose(roots)
+    y = event.pinch(
+        [spectrum(j * root * dagger(j)).apply(lambda x: x**power) for j in event.secrets]
+    )
+    y = dagger(tau.unitary) * y * tau.unitary
+    u = (sum(y[i, i].real * x for i, x in enumerate(roots)) / sum(tau.values, arb(0))).mid()
+    prove_positive(u, Reason.WITNESS_STATE, "witness.state is singular")
+    for i, first in enumerate(tau.values):
+        for j, second in enumerate(tau.values):
+            y[i, j] *= _divided_difference(first, second, t) * roots[j] / second
+    return identity(len(roots)) * (a * u**t) + tau.unitary * y * dagger(tau.unitary) * u**-a
+
+
+def _divided_difference(x: arb, y: arb, t: arb) -> arb:
+    """((x/y)^t − 1)/(x/y − 1), or its limit t, for exact x, y > 0. Close values lose no digits."""
+    if x == y:
+        return t
+    step = (x - y) / y
+    logarithm = step.log1p() if abs(step) < arb(1) / 2 else (x / y).log()
+    return (t * logarithm).expm1() / step

@@ -1,0 +1,105 @@
+"""Typed access to JSON values. Every error names the path of its field."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeVar
+
+from certify import limits
+from certify.errors import Reason, Rejected
+from certify.exact.field import Exact
+from certify.exact.grammar import DECIMAL, parse
+from certify.exact.matrix import Matrix
+
+T = TypeVar("T")
+_INTEGER = re.compile("0|-?[1-9][0-9]*")
+_RATIONAL = re.compile(rf"-?{DECIMAL}(?:/{DECIMAL})?")
+
+
+@dataclass(frozen=True)
+class Field:
+    value: object
+    path: str
+
+    def error(self, cause: str) -> Rejected:
+        return Rejected(Reason.MALFORMED, f"{self.path}: {cause}")
+
+    def members(self) -> dict[str, Field]:
+        if not isinstance(self.value, dict):
+            raise self.error("must be an object")
+        limits.within(len(self.value), limits.LABELS, f"fields in {self.path}")
+        return {key: Field(value, f"{self.path}.{key[:80]}") for key, value in self.value.items()}
+
+    def only(self, *known: str) -> None:
+        """Refuse any other field."""
+        for key in sorted(self.members().keys() - set(known)):
+            raise self.error(f"unknown field {key[:80]!r}; the fields here are {', '.join(known)}")
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.members()
+
+    def __getitem__(self, key: str) -> Field:
+        if key not in self:
+            raise self.error(f"the field {key!r} is missing")
+        return self.members()[key]
+
+    def optional(self, key: str, read: Callable[[Field], T]) -> T | None:
+        return read(self[key]) if key in self else None
+
+    def one_of(self, *keys: str) -> str:
+        found = [key for key in keys if key in self]
+        if len(found) != 1:
+            raise self.error(f"give exactly one of {', '.join(keys)}")
+        return found[0]
+
+    def items(self, limit: int) -> list[Field]:
+        if not isinstance(self.value, list):
+            raise self.error("must be a list")
+        limits.within(len(self.value), limit, f"length of {self.path}")
+        return [Field(value, f"{self.path}[{k}]") for k, value in enumerate(self.value)]
+
+    def text(self, limit: int = limits.NAME_CHARACTERS) -> str:
+        if not isinstance(self.value, str):
+            raise self.error("must be a string")
+        limits.within(len(self.value), limit, f"characters in {self.path}")
+        return self.value
+
+    def choice(self, choices: Collection[str]) -> str:
+        if self.text() not in choices:
+            raise self.error(f"{self.text()!r} is not one of {', '.join(choices)}")
+        return self.text()
+
+    def number(self) -> Exact:
+        text = self.text(limits.NUMBER_CHARACTERS)
+        try:
+            return parse(text)
+        except Rejected as error:
+            raise Rejected(error.reason, f"{self.path}: {error}") from None
+
+    def rational(self) -> Fraction:
+        plain = _RATIONAL.fullmatch(self.text(limits.NUMBER_CHARACTERS))
+        value = self.number().fraction() if plain else None
+        if value is None:
+            raise self.error("must be a decimal or a fraction, such as 0.01, 1e-9 or 1/3")
+        return value
+
+    def integer(self) -> int:
+        if not _INTEGER.fullmatch(self.text(limits.NUMBER_CHARACTERS)):
+            raise self.error("must be a whole number, in plain digits")
+        return int(self.rational())
+
+    def weights(self) -> dict[str, Fraction]:
+        return {label: field.rational() for label, field in self.members().items()}
+
+    def ket(self, limit: int) -> tuple[Exact, ...]:
+        return tuple(entry.number() for entry in self.items(limit))
+
+    def matrix(self, limit: int) -> Matrix:
+        rows = [row.ket(limit) for row in self.items(limit)]
+        if any(len(row) != len(rows) for row in rows):
+            raise self.error("must be a square matrix, as a list of rows")
+        entries = {(i, j): x for i, row in enumerate(rows) for j, x in enumerate(row) if x}
+        return Matrix(len(rows), entries)

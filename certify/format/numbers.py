@@ -1,0 +1,46 @@
+"""Numbers as text: exactly, or rounded in a stated direction."""
+
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+
+from certify.exact.field import Exact
+
+DIGITS = 17
+
+
+def rounded_down(value: Fraction, digits: int = DIGITS) -> str:
+    """A decimal of this many significant digits that is at most the value."""
+    return _rounded(value, digits, ROUND_FLOOR)
+
+
+def rounded_up(value: Fraction, digits: int = DIGITS) -> str:
+    return _rounded(value, digits, ROUND_CEILING)
+
+
+def _rounded(value: Fraction, digits: int, direction: str) -> str:
+    context = Context(prec=digits, rounding=direction)
+    result = context.divide(Decimal(value.numerator), Decimal(value.denominator))
+    last = Decimal(1).scaleb((result.adjusted() if result else 0) - digits + 1)
+    return f"{context.quantize(result, last):g}"
+
+
+def rational_text(value: Fraction | int) -> str:
+    """The shortest plain form of the exact value: a decimal if it has one, else p/q."""
+    p, q = value.numerator, value.denominator
+    if pow(10, q.bit_length(), q):
+        return f"{p}/{q}"
+    if q == 1:
+        return str(p)
+    return f"{Context(prec=p.bit_length() + q.bit_length()).divide(Decimal(p), Decimal(q)):g}"
+
+
+def exact_text(value: Exact) -> str:
+    """The number in the grammar of the file format."""
+    root, text = "i" if value.order == 4 else f"zeta({value.order})", ""
+    for power, coefficient in enumerate(value.poly.coeffs()):
+        if coefficient:
+            size = rational_text(abs(Fraction(int(coefficient.p), int(coefficient.q))))
+            unit = root if power == 1 else f"{root}^{power}"
+            term = size if power == 0 else unit if size == "1" else f"{size}*{unit}"
+            text += ("-" if coefficient < 0 else "+") + term
+    return text.removeprefix("+") or "0"

@@ -1,0 +1,1 @@
+"""Protocols, honest runs, acceptance tests and claims, as frozen data."""

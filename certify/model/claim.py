@@ -1,0 +1,103 @@
+"""What a certificate claims, and the witness that helps to prove it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import ClassVar
+
+from certify.errors import Reason, Rejected
+from certify.exact.matrix import Matrix
+from certify.model.acceptance import Acceptance, Weights
+from certify.model.honest import HonestRun, State, check_honest
+from certify.model.presets import Preset
+from certify.model.protocol import Protocol
+from certify.model.rounds import check_protocol
+
+EAT_RENYI, EAT_SMOOTH, WEIGHTED_RENYI = "eat-renyi", "eat-smooth", "weighted-renyi"
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A protocol with its honest run: a written-out state, or the preset's channel parameters."""
+
+    protocol: Preset | Protocol
+    honest: State | Mapping[str, Fraction]
+
+    def written_out(self) -> Protocol:
+        return self.protocol.protocol() if isinstance(self.protocol, Preset) else self.protocol
+
+    def check(self) -> HonestRun:
+        rounds = check_protocol(self.written_out())
+        if isinstance(self.honest, State):
+            return check_honest(rounds, self.honest.matrix(rounds))
+        if isinstance(self.protocol, Preset):
+            return check_honest(rounds, self.protocol.honest_state(self.honest))
+        raise Rejected(Reason.MALFORMED, "honest: a written-out protocol needs a ket or a matrix")
+
+
+@dataclass(frozen=True)
+class EatBound:
+    kind: str
+    test_probability: Fraction
+
+
+@dataclass(frozen=True)
+class RenyiBound:
+    kind: ClassVar[str] = WEIGHTED_RENYI
+    alpha: Fraction
+
+
+@dataclass(frozen=True)
+class FiniteClaim:
+    """A run of `rounds` rounds that passes the test may keep `key_length` bits."""
+
+    setup: Setup
+    bound: EatBound | RenyiBound
+    acceptance: Acceptance
+    rounds: int
+    secrecy: Fraction
+    correctness: Fraction
+    leak_bits: int
+    key_length: int
+
+    def hash_bits(self) -> int:
+        """⌈log(1/ε_cor)⌉, the length of the hash that confirms error correction."""
+        return (-(-self.correctness.denominator // self.correctness.numerator) - 1).bit_length()
+
+
+@dataclass(frozen=True)
+class AsymptoticClaim:
+    """The least entropy at the honest statistics of the tests, or of all labels, is enclosed."""
+
+    setup: Setup
+    all_labels: bool
+    ec_efficiency: Fraction
+    entropy_lower: Fraction
+    entropy_upper: Fraction | None
+
+
+Claim = FiniteClaim | AsymptoticClaim
+
+
+@dataclass(frozen=True)
+class Witness:
+    """No witness can make a false claim pass. The names are those of the file format."""
+
+    tradeoff: Weights
+    state: Matrix
+    marginal: Matrix | None = None
+    beta: Fraction | None = None
+    delta: Fraction | None = None
+    smoothing: Fraction | None = None
+    hashing: Fraction | None = None
+    mixing: Fraction | None = None
+    multipliers: tuple[Fraction, ...] = ()
+    cap_multipliers: tuple[Fraction, ...] = ()
+    chernoff: tuple[Fraction, ...] = ()
+
+
+def in_interval(value: Fraction | None, low: Fraction | int, high: int, name: str) -> Fraction:
+    """The value, if it lies strictly between the ends."""
+    if value is None or not low < value < high:
+        raise Rejected(Reason.RANGE, f"{name} must be above {low} and below {high}")
+    return value

@@ -1,0 +1,91 @@
+"""The honest run. It sets the expected counts and the abort bound; secrecy does not rest on it."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb, ctx
+
+from certify import limits
+from certify.balls.matrix import certainly_positive
+from certify.balls.scalar import log2
+from certify.errors import Reason, require
+from certify.exact.field import ONE, ZERO, Exact, exact
+from certify.exact.matrix import Matrix, collect
+from certify.model.protocol import Operator, check_positive, projector, size_of
+from certify.model.rounds import KEY, Cell, Rounds
+
+
+@dataclass(frozen=True)
+class State:
+    """A written-out state, or for a source a Choi matrix, mixed with white noise."""
+
+    operator: Operator
+    white_noise: Fraction = Fraction(0)
+
+    def matrix(self, rounds: Rounds) -> Matrix:
+        size, noise = rounds.dimension, self.white_noise
+        message = f"honest: the state must have dimension {size}, not {size_of(self.operator)}"
+        require(size_of(self.operator) == size, Reason.MALFORMED, message)
+        require(0 <= noise <= 1, Reason.RANGE, "honest.white_noise must be between 0 and 1")
+        trace = rounds.alice.dimension if rounds.protocol.source else 1
+        pure = self.operator
+        if not isinstance(pure, Matrix):
+            pure = projector(pure, "honest") * exact(trace)
+        return pure * exact(1 - noise) + Matrix.identity(size) * exact(noise * trace / size)
+
+
+@dataclass(frozen=True)
+class HonestRun:
+    """A checked state, with table[i, j] = Tr((A_i ⊗ B_j) state)."""
+
+    rounds: Rounds
+    state: Matrix
+    table: Mapping[Cell, Exact]
+
+    def mass(self, label: str) -> Exact:
+        """The probability of a label's cells, before any coin."""
+        return sum((self.table[cell] for cell in self.rounds.cells[label]), ZERO)
+
+    def probability(self, label: str) -> Exact:
+        return self.mass(label) * exact(self.rounds.weight(label))
+
+    def distribution(self) -> dict[str, arb]:
+        """q, in which a probability of zero is an exact zero."""
+        return {label: self.probability(label).ball().real for label in self.rounds.labels}
+
+    def correction_entropy(self) -> arb:
+        """Pr[key round] · H(key symbol | Bob's value and the announcements)."""
+        total = arb(0)
+        for event in (event for event in self.rounds.events if event.is_key):
+            for j in event.bob:
+                joint = [sum((self.table[i, j] for i in a), ZERO) for a, _ in event.secrets]
+                marginal = sum(joint, ZERO)
+                for p in (p.ball().real for p in joint if p and p != marginal):
+                    total += p * log2(marginal.ball().real / p)
+        return total * exact(self.rounds.weight(KEY)).ball().real
+
+
+def check_honest(rounds: Rounds, state: Matrix) -> HonestRun:
+    require(state.is_hermitian(), Reason.NOT_HERMITIAN, "honest: the matrix is not Hermitian")
+    with ctx.workprec(limits.PRECISIONS[0]):
+        if not certainly_positive(state.ball()):  # exact LDL† is slow on a dense joint matrix
+            check_positive(state, "honest")
+    size, d = rounds.alice.dimension, rounds.bob.dimension
+    blocks = defaultdict(list)
+    for (row, column), x in state.entries.items():
+        blocks[row // d, column // d].append(((row % d, column % d), x))
+    marginal = Matrix.of(size, ((at, x) for at in blocks for (k, m), x in blocks[at] if k == m))
+    if rounds.protocol.source:
+        message = "honest: the channel does not preserve the trace (Tr_B of its Choi matrix ≠ I)"
+        require(marginal == Matrix.identity(size), Reason.NOT_NORMALISED, message)
+    else:
+        require(marginal.trace() == ONE, Reason.NOT_NORMALISED, "honest: the trace is not 1")
+    table = {}
+    for i, a in enumerate(rounds.alice.elements):
+        seen = collect((at, y * x) for (k, m), y in a.entries.items() for at, x in blocks[m, k])
+        for j, b in enumerate(rounds.bob.elements):
+            terms = (y * seen[m, k] for (k, m), y in b.entries.items() if (m, k) in seen)
+            table[i, j] = sum(terms, ZERO)
+    return HonestRun(rounds, state, table)

@@ -1,0 +1,137 @@
+"""A protocol as a claim states it, and the exact checks on one side's outcomes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from certify.errors import Reason, Rejected, require
+from certify.exact.field import ONE, Exact
+from certify.exact.matrix import Matrix
+
+Pair = tuple[str, str]
+Operator = tuple[Exact, ...] | Matrix  # a ket, or a matrix
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A POVM element or a signal. The value None is ⊥; the operator None is the remainder."""
+
+    announce: str
+    value: str | None
+    operator: Operator | None
+    weight: Exact = field(default_factory=lambda: ONE)
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """With `source`, Alice's outcomes are the signals that she sends."""
+
+    alice: tuple[Outcome, ...]
+    bob: tuple[Outcome, ...]
+    key: tuple[Pair, ...]
+    test: tuple[Pair, ...] | None = None
+    test_probability: Fraction | None = None
+    statistics: str = "full"
+    key_map: Mapping[Pair, Mapping[str | None, str]] = field(default_factory=dict)
+    source: bool = False
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Side:
+    """One party's checked elements, one for each announcement and value."""
+
+    dimension: int
+    outcomes: tuple[tuple[str, str | None], ...]
+    elements: tuple[Matrix, ...]
+
+    def announcements(self) -> dict[str, tuple[int, ...]]:
+        """The indices of the outcomes behind each announcement."""
+        found: dict[str, tuple[int, ...]] = {}
+        for index, (announce, _) in enumerate(self.outcomes):
+            found[announce] = (*found.get(announce, ()), index)
+        return found
+
+    def element(self, indices: Sequence[int]) -> Matrix:
+        return Matrix.sum(self.dimension, (self.elements[i] for i in indices))
+
+    def values(self) -> set[str | None]:
+        """The private values. ⊥ is one of them only if an announcement leaves it open."""
+        values: set[str | None] = set()
+        for indices in self.announcements().values():
+            behind = {self.outcomes[i][1] for i in indices}
+            if behind != {None}:
+                values |= behind
+        return values
+
+
+def size_of(operator: Operator) -> int:
+    return operator.size if isinstance(operator, Matrix) else len(operator)
+
+
+def dimension_of(outcomes: Sequence[Outcome], where: str) -> int:
+    sizes = {size_of(o.operator) for o in outcomes if o.operator is not None}
+    message = f"{where}: the kets and matrices must share one dimension, not {sorted(sizes)}"
+    require(len(sizes) == 1 and 0 not in sizes, Reason.MALFORMED, message)
+    return sizes.pop()
+
+
+def projector(ket: Sequence[Exact], where: str) -> Matrix:
+    outer = Matrix.outer(ket)
+    require(bool(outer.trace()), Reason.NOT_NORMALISED, f"{where}: the ket is zero")
+    return outer * outer.trace().inverse()
+
+
+def check_positive(matrix: Matrix, where: str) -> Matrix:
+    require(matrix.is_hermitian(), Reason.NOT_HERMITIAN, f"{where}: the matrix is not Hermitian")
+    message = f"{where}: the matrix is not positive semidefinite"
+    require(matrix.factor() is not None, Reason.NOT_POSITIVE, message)
+    return matrix
+
+
+def check_side(outcomes: Sequence[Outcome], party: str, source: bool = False) -> Side:
+    """Check a POVM, or a source, whose signal ψ with probability p acts as the element p·ψᵀ."""
+    size = dimension_of(outcomes, party)
+    names = [f"{party}[{k}] ({outcome_name(o.announce, o.value)})" for k, o in enumerate(outcomes)]
+    elements = [_element(o, size, source, name) for o, name in zip(outcomes, names, strict=True)]
+    total = Matrix.sum(size, elements)
+    rest = [k for k, outcome in enumerate(outcomes) if outcome.operator is None]
+    message = f"{party}: a POVM has at most one remainder, and a source has none"
+    require(len(rest) <= (0 if source else 1), Reason.MALFORMED, message)
+    missing = Matrix.identity(size) + total * -ONE
+    if rest:
+        elements[rest[0]] = check_positive(missing, f"{names[rest[0]]}, the remainder")
+    elif source:
+        message = f"{party}: the signals' weights do not sum to 1"
+        require(total.trace() == ONE, Reason.NOT_NORMALISED, message)
+    elif missing.entries:
+        at, gap = min(missing.entries.items(), key=lambda item: item[0])
+        raise Rejected(
+            Reason.NOT_NORMALISED,
+            f"{party}: the elements do not sum to the identity: entry {at} is short by "
+            f"{gap.ball().str(3, radius=False)}. For measured elements, make one the remainder",
+        )
+    merged: dict[tuple[str, str | None], Matrix] = {}
+    for outcome, element in zip(outcomes, elements, strict=True):
+        key = outcome.announce, outcome.value
+        merged[key] = merged[key] + element if key in merged else element
+    return Side(size, tuple(merged), tuple(merged.values()))
+
+
+def _element(outcome: Outcome, size: int, source: bool, where: str) -> Matrix:
+    weight, operator = outcome.weight, outcome.operator
+    if operator is None:
+        return Matrix(size, {})
+    message = f"{where}: the weight must be real and not negative"
+    require(not weight or weight.is_positive(), Reason.NOT_POSITIVE, message)
+    if isinstance(operator, Matrix):
+        matrix = check_positive(operator, where)
+    else:
+        matrix = projector(operator, where)
+    if source:
+        require(matrix.trace() == ONE, Reason.NOT_NORMALISED, f"{where}: the trace is not 1")
+    return (matrix.transpose() if source else matrix) * weight
+
+
+def outcome_name(announce: str, value: str | None) -> str:
+    return announce if value is None else f"{announce}={value}"
