@@ -1,0 +1,203 @@
+"""CSV as spreadsheets save it, and numbers as people type them into cells."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
+from pathlib import Path
+
+from certify import limits
+from certify.errors import InputError
+from certify.files.text import plain, quoted, read_text, write_atomic
+
+MAX_CELLS = 10**6
+HEADER_WITHIN = 100
+
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_FORMULA = ("=", "+", "-", "@")
+_NUMBER = re.compile(
+    r"""(?P<sign>[+-]?)\ ?
+    (?: (?P<digits>[\d.,](?:[\d.,_'\ ]*[\d.,])?)
+        (?: e(?P<exponent>[+-]?\d+) | \ ?/\ ?(?P<denominator>\d+) )? )??
+    (?: (?(digits)\ ?[x×*·⋅]\ ?) (?P<base>10|2) \ ?\^\ ? [({]? (?P<power>[+-]?\d+) [)}]? )?
+    (?P<percent>\ ?%)?""",
+    re.ASCII | re.IGNORECASE | re.VERBOSE,
+)
+
+
+@dataclass(frozen=True)
+class Row:
+    """One stripped cell for each column. `overflow` says that more stood past the last column."""
+
+    line: int
+    cells: list[str]
+    overflow: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """The header as written, its normalised names, and the rows below it that are not empty."""
+
+    header: list[str]
+    names: list[str]
+    rows: list[Row]
+    delimiter: str
+
+
+def read_table(path: Path, is_header: Callable[[list[str]], bool]) -> Table:
+    """Read the table whose header is the first row with names that `is_header` accepts."""
+    name = plain(str(path))
+    text = read_text(path, legacy=True)
+    delimiter, start, header = _find_header(text, name, is_header)
+    names = _normalise(header)
+    for column, count in Counter(names).items():
+        if column and count > 1:
+            raise InputError(f"{name}, line {start}: the column {quoted(column)} appears twice")
+    width = len(header)
+    rows: list[Row] = []
+    for line, cells in _records(text, name, delimiter):
+        if line > start:
+            rows.append(Row(line, (cells + [""] * width)[:width], len(cells) > width))
+        if len(rows) * width > MAX_CELLS:
+            raise InputError(f"{name}: the table is past the limit of {MAX_CELLS:,} cells")
+    # A table need not start in the sheet's first column.
+    used = [i for i in range(width) if header[i] or any(row.cells[i] for row in rows)]
+    rows = [Row(row.line, [row.cells[i] for i in used], row.overflow) for row in rows]
+    return Table([header[i] for i in used], [names[i] for i in used], rows, delimiter)
+
+
+def _normalise(cells: list[str]) -> list[str]:
+    return [re.sub(r"[\s-]+", "_", cell.lower()) for cell in cells]
+
+
+def _find_header(
+    text: str, name: str, is_header: Callable[[list[str]], bool]
+) -> tuple[str, int, list[str]]:
+    """The delimiter, line and cells of the header. The delimiter that splits it most wins."""
+    declared = re.match(r'"?sep=([^\r\n"])', text, re.IGNORECASE)
+    found, faults = [], []
+    for delimiter in declared[1] if declared else ",;\t|":
+        try:
+            for line, cells in islice(_records(text, name, delimiter), HEADER_WITHIN):
+                if is_header(_normalise([cell for cell in cells if cell])):
+                    found.append((delimiter, line, cells))
+                    break
+        except InputError as fault:
+            faults.append(fault)
+    if found:
+        return max(found, key=lambda candidate: len(candidate[2]))
+    if faults:
+        raise faults[0]
+    if not text.strip():
+        raise InputError(f"{name}: the file is empty")
+    first = quoted(text.strip().splitlines()[0])
+    raise InputError(f"{name}: no header row names the expected columns; the file begins {first}")
+
+
+def _records(text: str, name: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """The line and cells of each row that holds something, without its empty cells at the end."""
+    # Decoded text holds no zero, so this last line is a row of its own unless a quote is open.
+    lines = io.StringIO(text + "\n\0", newline=None)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if cells == ["\0"]:
+                return
+            if cells and cells[-1].endswith("\0"):
+                raise InputError(f"{name}, line {line}: a quotation mark is never closed")
+            while cells and not cells[-1].strip():
+                cells.pop()
+            if cells:
+                yield line, [_restore(cell.strip()) for cell in cells]
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{name}, line {line}: not valid CSV: {error}") from None
+
+
+def parse_cell(text: str, integer: bool = False, delimiter: str = ",") -> Fraction:
+    """The exact number in a cell. The file's `delimiter` tells which decimal mark is usual in it.
+
+    The message of the InputError quotes the cell; the caller adds the file, line and column.
+    """
+    try:
+        value = _number(text, integer, delimiter)
+    except ValueError as error:
+        raise InputError(f"{quoted(text)} {error}") from None
+    if integer and value.denominator != 1:
+        raise InputError(f"{quoted(text)} is not a whole number")
+    return value
+
+
+def _number(text: str, integer: bool, delimiter: str) -> Fraction:
+    if len(text) > limits.NUMBER_CHARACTERS or sum(map(str.isdigit, text)) > limits.DIGITS:
+        raise ValueError(f"is past the limit of {limits.DIGITS} digits")
+    match = _NUMBER.fullmatch(_respell(text))
+    if not match or not (match["digits"] or match["base"]):
+        raise ValueError("is not a number; write it like 0.015, 1.5%, 1e8 or 1/3")
+    exponent, power = int(match["exponent"] or 0), int(match["power"] or 0)
+    if abs(exponent) + abs(power) > limits.EXPONENT:
+        raise ValueError(f"has an exponent past the limit of ±{limits.EXPONENT}")
+    denominator = int(match["denominator"] or 1) * (100 if match["percent"] else 1)
+    if denominator == 0:
+        raise ValueError("divides by zero")
+    digits = match["digits"] or "1"
+    if not (match["exponent"] or match["base"] or match["percent"]):
+        digits = _settle_mark(digits, integer, delimiter)
+    scale = Fraction(10) ** exponent * Fraction(match["base"] or 1) ** power / denominator
+    return _decimal(digits) * (-scale if match["sign"] == "-" else scale)
+
+
+def _respell(text: str) -> str:
+    """One spelling for powers, minus signs, apostrophes and spaces."""
+    text = re.sub("[⁺⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text).replace("**", "^")
+    # Other compatibility forms would change the value: 1½ would become 11/2.
+    text = re.sub("[⁺⁻⁰¹²³⁴-⁹！-～]", lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    return " ".join(re.sub("[−–‐‑]", "-", text).replace("’", "'").split())
+
+
+def _settle_mark(digits: str, integer: bool, delimiter: str) -> str:
+    """Read 1,234 or 1.234 only when the file's convention and the kind of number agree."""
+    if not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits):
+        return digits
+    whole, mark, rest = digits[:-4], digits[-4], digits[-3:]
+    usually_groups = mark == ("." if delimiter == ";" else ",")
+    if usually_groups != integer:
+        raise ValueError(
+            f"is ambiguous: '{mark}' may mark thousands or decimals; "
+            f"write {whole}{rest} or {whole}.{rest}0"
+        )
+    return whole + rest if integer else digits
+
+
+def _decimal(digits: str) -> Fraction:
+    if re.fullmatch(r"\d+[.,]?\d*|[.,]\d+", digits):
+        return Fraction(digits.replace(",", "."))
+    grouped = re.fullmatch(r"([1-9]\d{0,2}([.,_' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", digits)
+    if not grouped:
+        raise ValueError("is not a number: its separators do not mark groups of three digits")
+    return Fraction(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
+
+
+def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Write CSV in which a spreadsheet finds no formula."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerows(map(_defuse, row) for row in (header, *rows))
+    write_atomic(path, buffer.getvalue())
+
+
+def _defuse(cell: str) -> str:
+    cell = plain(cell)
+    formula = cell.lstrip().startswith(_FORMULA) and not _PLAIN_NUMBER.fullmatch(cell)
+    return f"'{cell}" if formula else cell
+
+
+def _restore(cell: str) -> str:
+    """Take off the apostrophe that `_defuse` put on, so that a label such as +x reads back."""
+    return cell[1:] if cell.startswith("'") and cell.startswith(_FORMULA, 1) else cell
