@@ -38,7 +38,8 @@ class Preset:
         require(self.dimension >= 2, Reason.RANGE, "protocol.dimension must be at least 2")
         d, p_z, p_x = self.dimension, self.p_z, 1 - self.p_z
         z = [tuple(ONE if s == j else ZERO for s in range(d)) for j in range(d)]
-        x, x_conjugate = ([tuple(zeta(d, k * j * s) for s in range(d)) for j in range(d)] for k in (-1, 1))  # fmt: skip
+        x = [tuple(zeta(d, -j * s) for s in range(d)) for j in range(d)]
+        x_conjugate = [x[-j] for j in range(d)]
         alice = _basis("Z", p_z, z) + _basis("X", p_x, x)
         bob = _basis("Z", p_z, z) + _basis("X", p_x, x_conjugate)
         if self.name == "six-four":
