@@ -1,0 +1,1 @@
+"""Signatures, signing keys and trust lists, in the formats of OpenSSH."""
