@@ -1,0 +1,143 @@
+"""The [channel] section, as the `honest` field of a claim."""
+
+from fractions import Fraction
+
+from flint import arb
+
+from certify import limits
+from certify.balls.scalar import ball
+from certify.exact.field import ONE, ZERO, exact
+from certify.exact.matrix import Matrix
+from certify.format.fields import Field
+from certify.format.numbers import rational_text
+from certify.format.setup import PRESET
+from certify.model.presets import Preset
+from certify.model.protocol import Protocol, dimension_of
+from certify.model.rounds import check_protocol
+from numeric.spec.frequencies import fitted_state
+from numeric.spec.mend import mended
+from numeric.spec.model import Json
+from numeric.spec.settings import Settings
+from numeric.spec.values import ket_texts, matrix_texts
+
+DIGITS = 15
+PRESET_KEYS = {
+    "bb84": ("qber",),
+    "six-four": ("qber", "rotation_deg"),
+    "two-mub": ("qber",),
+    "optical-bb84": (
+        "distance_km",
+        "detector_efficiency",
+        "dark_count",
+        "misalignment",
+        "mean_pairs",
+    ),
+    "pm-bb84": ("qber", "loss_db"),
+}
+_FORMS = ("channel.ket", "channel.matrix", "channel.kraus", "channel.frequencies")
+
+
+def honest_field(settings: Settings, protocol: Preset | Protocol) -> Json:
+    written = protocol.protocol() if isinstance(protocol, Preset) else protocol
+    forms = [form for form in _FORMS if form in settings]
+    qber_free = protocol.source and "white_noise" in settings and "qber" not in settings
+    if forms:
+        field, what = _given_state(settings, written, forms[0]), f"a channel given by {forms[0]}"
+    elif isinstance(protocol, Preset) and not qber_free:
+        field = _preset(settings, protocol)
+        what = f"{protocol.name}, whose channel takes {', '.join(PRESET_KEYS[protocol.name])}"
+    elif protocol.source:
+        field = {"kind": "matrix", "matrix": matrix_texts(_lossy(settings, written))}
+        what = "a source's channel, which takes loss_db and white_noise, kraus, or matrix"
+    else:
+        cause = "is missing; a written-out protocol needs a ket, a matrix or frequencies"
+        raise settings.error("channel.ket", cause)
+    settings.finish("channel", what)
+    return field
+
+
+def _preset(settings: Settings, preset: Preset) -> Json:
+    values: dict[str, Fraction | None] = {}
+    if preset.name == "optical-bb84":
+        # The source is midway, so a photon crosses half of the fibre, at 0.2 dB/km.
+        fibre = _transmittance(settings.get("distance_km") / 10)
+        values["mean_pairs"] = settings.design("mean_pairs")
+        values["transmittance"] = _rounded(ball(settings.get("detector_efficiency")) * fibre)
+        values |= {name: settings.get(name) for name in ("dark_count", "misalignment")}
+    else:
+        values["qber"] = qber = settings.required("qber", "give the honest error rate, as in 0.01")
+        if qber > (most := 1 - Fraction(1, preset.dimension)):
+            cause = f"must be at most {most}, the error rate of pure noise; 1% is 0.01"
+            raise settings.error("qber", cause)
+    if preset.name == "six-four":
+        angle = 90 - (90 - settings.get("rotation_deg")) % 180  # half a turn only flips the sign
+        values["tan_half_rotation"] = _rounded(ball(angle / 360).tan_pi())
+    if preset.name == "pm-bb84":
+        values["transmittance"] = _rounded(_transmittance(settings.get("loss_db")))
+    return {"kind": PRESET} | {k: rational_text(v) for k, v in values.items() if v is not None}
+
+
+def _transmittance(loss_db: Fraction) -> arb:
+    return arb(10) ** ball(-loss_db / 10)
+
+
+def _rounded(value: arb) -> Fraction:
+    """Rounded from a ball, not from a float, so that every machine makes the same claim."""
+    return Fraction(value.mid().str(DIGITS, radius=False))
+
+
+def _dimensions(protocol: Protocol) -> tuple[int, int]:
+    return dimension_of(protocol.alice, "protocol"), dimension_of(protocol.bob, "protocol")
+
+
+def _lossy(settings: Settings, protocol: Protocol) -> Matrix:
+    """The Choi matrix of depolarising noise, then loss to Bob's vacuum at index 0."""
+    a, b = _dimensions(protocol)
+    loss, noise, vacuum = settings.get("loss_db"), settings.get("white_noise"), b - a
+    if vacuum not in (0, 1):
+        cause = f"is missing; it must say how a signal of dimension {a} reaches Bob's {b}"
+        raise settings.error("channel.kraus", cause)
+    if loss and not vacuum:
+        cause = f"needs a vacuum: give Bob dimension {a + 1}, with the vacuum at index 0"
+        raise settings.error("loss_db", cause)
+    eta = _rounded(_transmittance(loss))
+    intact = Matrix.outer([ONE if j == i + vacuum else ZERO for i in range(a) for j in range(b)])
+    shares = [1 - eta] * vacuum + [eta * noise / a] * a
+    rest = Matrix.of(b, (((j, j), exact(share)) for j, share in enumerate(shares)))
+    return intact * exact(eta * (1 - noise)) + Matrix.identity(a).kron(rest)
+
+
+def _given_state(settings: Settings, protocol: Protocol, form: str) -> Json:
+    field, (a, b) = settings.optional(form), _dimensions(protocol)
+    if form == "channel.frequencies":
+        state = fitted_state(settings, field, check_protocol(protocol))
+        return {"kind": "matrix", "matrix": matrix_texts(state)}
+    noise = settings.get("white_noise")
+    extra = {"white_noise": rational_text(noise)} if noise else {}
+    if form == "channel.kraus" and not protocol.source:
+        raise field.error("needs a source; with alice, give the state as a ket or a matrix")
+    if form != "channel.kraus" and len(field.items(limits.JOINT_DIMENSION)) != a * b:
+        raise field.error(f"must have dimension {a * b}, Alice's {a} times Bob's {b}")
+    if form == "channel.ket":
+        return {"kind": "ket", "ket": ket_texts(field, a * b)} | extra
+    given = _choi(field, a, b) if form == "channel.kraus" else field.matrix(a * b)
+    state, change = mended(given, a if protocol.source else 1, form)
+    if change:
+        settings.notes.append(
+            f"{form} is valid only to rounding: the honest state differs from it by at most "
+            f"{change:.1e} in an entry"
+        )
+    return {"kind": "matrix", "matrix": matrix_texts(state)} | extra
+
+
+def _choi(field: Field, a: int, b: int) -> Matrix:
+    """Σ_K Σ_ij |i⟩⟨j| ⊗ K|i⟩⟨j|K†."""
+    kets = []
+    for operator in field.items(a * b):
+        rows = [row.ket(limits.LOCAL_DIMENSION) for row in operator.items(limits.LOCAL_DIMENSION)]
+        if len(rows) != b or any(len(row) != a for row in rows):
+            raise operator.error(f"must have {b} rows (Bob's dimension) of {a} (the source's)")
+        kets.append([rows[j][i] for i in range(a) for j in range(b)])
+    products = sum(sum(map(bool, ket)) ** 2 for ket in kets)
+    limits.within(products, 2 * limits.JOINT_DIMENSION**2, f"{field.path}: products of entries")
+    return Matrix.sum(a * b, map(Matrix.outer, kets))

@@ -1,0 +1,124 @@
+"""The way from a preset's name, a TOML file or a mapping to a checked Spec."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+from flint import ctx
+
+from certify import limits
+from certify.errors import InputError, Rejected
+from certify.exact.field import ONE
+from certify.exact.matrix import Matrix
+from certify.files.text import plain, quoted
+from certify.files.toml import read_toml, suggest
+from certify.format.fields import Field
+from certify.format.numbers import rational_text
+from certify.format.setup import read_protocol
+from certify.model.claim import EAT_RENYI, EAT_SMOOTH, AsymptoticClaim, Setup, Witness
+from certify.model.honest import HonestRun, State
+from certify.model.presets import CHANNELS, Preset
+from certify.model.protocol import Protocol, dimension_of
+from certify.verify import PRECISION_LOCK
+from certify.work import precisions
+from numeric.spec.channel import honest_field
+from numeric.spec.model import STAND_INS, Json, Spec
+from numeric.spec.protocol import protocol_field
+from numeric.spec.run import INEQUALITIES, inequalities, run_fields
+from numeric.spec.settings import Settings
+
+Source = str | os.PathLike[str] | Mapping[str, object] | None
+# The kernel speaks of a claim's JSON; the user wrote a spec.
+_WORDING = (
+    (r"^claim\.", ""),
+    (r"^honest\b", "channel"),
+    (r"must be an object$", "must be a table"),
+    (r"must be a string$", "must be one number or word"),
+)
+
+
+def load_spec(
+    source: Source, overrides: Mapping[str, object] = {}, where: str | None = None
+) -> Spec:
+    """Read and check a spec. Overrides are scalar keys; one that is None counts as left out.
+
+    Raises InputError, whose message begins with `where`, or else with the file or the preset.
+    """
+    document, name = _read(source, where)
+    try:
+        with PRECISION_LOCK, ctx.workprec(limits.PRECISIONS[1]):
+            return _build(Settings(document, overrides))
+    except (InputError, Rejected) as error:
+        message = str(error)
+        for pattern, wording in _WORDING:
+            message = re.sub(pattern, wording, message)
+        prefix = name if where is None else where
+        raise InputError(plain(f"{prefix}: {message}" if prefix else message)) from None
+
+
+def _read(source: Source, where: str | None) -> tuple[Mapping[str, object], str]:
+    if source is None or isinstance(source, Mapping):
+        return source or {}, ""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a spec is a preset, a path or a mapping, not {type(source).__name__}")
+    if isinstance(source, str) and (preset := source.casefold().replace("_", "-")) in CHANNELS:
+        return {"protocol": {"preset": preset}}, preset
+    name = os.fspath(source)
+    try:
+        if re.fullmatch(r"[\w -]*", name) and not os.path.exists(name):
+            hint = suggest(name, CHANNELS) or f" The presets are {', '.join(CHANNELS)}."
+            raise InputError(f"{quoted(name)} is neither a preset nor a file.{hint}")
+        return read_toml(Path(name)), name
+    except InputError as error:
+        if where in (None, "", name):
+            raise
+        raise InputError(plain(f"{where}: {error}")) from None
+
+
+def _build(settings: Settings) -> Spec:
+    protocol = protocol_field(settings)
+    honest = honest_field(settings, _shape(protocol, settings.open))
+    spec = Spec(protocol, honest, tuple(settings.open), **run_fields(settings))
+    setup = spec.setup()
+    _check_work(setup)
+    run = setup.check()
+    _check_premises(settings, spec, run)
+    if spec.test == "linear":
+        spec = replace(spec, inequalities=inequalities(settings.optional(INEQUALITIES), run.rounds))
+    return replace(spec, defaults=settings.defaults, notes=tuple(map(plain, settings.notes)))
+
+
+def _shape(field: Json, left_open: list[str]) -> Preset | Protocol:
+    """The protocol with stand-ins for its open parameters, once its size is within the limits."""
+    stand_ins = {name: rational_text(STAND_INS[name]) for name in left_open}
+    protocol = read_protocol(Field(field | stand_ins, "protocol"))
+    if isinstance(protocol, Protocol):
+        dimension_of(protocol.alice, "protocol.source" if protocol.source else "protocol.alice")
+        dimension_of(protocol.bob, "protocol.bob")
+        _check_work(Setup(protocol, State((ONE,))))
+    return protocol
+
+
+def _check_work(setup: Setup) -> None:
+    """Refuse, before any long check, a setup for which even the cheapest claim is too much work."""
+    claim = AsymptoticClaim(setup, False, Fraction(1), Fraction(0), None)
+    precisions(claim, Witness({}, Matrix.identity(1)))
+
+
+def _check_premises(settings: Settings, spec: Spec, run: HonestRun) -> None:
+    rounds = run.rounds
+    if not any(map(run.mass, rounds.tests)):
+        raise settings.error("protocol.test", "these pairs never occur in the honest run")
+    if spec.bound not in (EAT_RENYI, EAT_SMOOTH):
+        return
+    if rounds.protocol.source:
+        raise settings.error(
+            "bound",
+            f"{spec.bound} does not cover prepare-and-measure protocols, since it cannot hold "
+            "Alice's marginal fixed. Use weighted-renyi, with the direct method and no ball test",
+        )
+    rounds.test_probability()
+    rounds.check_weak_dependence()
