@@ -1,35 +1,38 @@
 """Approximate eigenvectors. They enclose nothing: a bad guess can only make a proof fail."""
 
-from flint import acb_mat
+from flint import acb, acb_mat, arb, ctx
 
-from certify.balls.matrix import dagger, identity
+from certify.balls.matrix import dagger, diagonal, identity, norm
 
 
 def approximate_eigenvectors(a: acb_mat) -> acb_mat:
-    """Nearly orthonormal columns that nearly diagonalise a Hermitian matrix, block by block."""
-    rows, result = a.tolist(), identity(a.nrows())
-    unseen = set(range(len(rows)))
-    while unseen:
-        block = [unseen.pop()]
-        for i in block:
-            joined = sorted(j for j in unseen if not rows[i][j].contains(0))
-            block += joined
-            unseen.difference_update(joined)
-        if len(block) > 1:
-            part = acb_mat([[rows[i][j] for j in block] for i in block]).mid()
-            for j, column in zip(block, _orthonormal_eigenvectors(part), strict=True):
-                for i, entry in zip(block, column.entries(), strict=True):
-                    result[i, j] = entry
-    return result
+    """Nearly orthonormal columns that nearly diagonalise a Hermitian matrix.
+
+    On a repeated eigenvalue flint's QR can stall, or give dependent vectors. So the eigenvalues
+    are moved away from zero and split in their last bits, which guard bits resolve if need be.
+    """
+    n, size, ulp = a.nrows(), norm(a.mid()), arb(2) ** -ctx.prec
+    if n == 1:
+        return identity(1)
+    for guard_bits in (0, 64):
+        with ctx.workprec(ctx.prec + guard_bits):
+            shifts = diagonal([size * (2 + ulp * arb(k * k).sin()) for k in range(n)])
+            shifted = ((a + dagger(a)) / 2 + shifts).mid()
+            values, columns = shifted.eig(right=True, algorithm="approx")
+            vectors = _orthonormal(columns.transpose().tolist()).transpose()
+            residual = shifted * vectors - vectors * diagonal([value.real for value in values])
+            defect = dagger(vectors) * vectors - identity(n)
+            if norm(residual) / size + norm(defect) < 256 * n * ulp:
+                break
+    return vectors
 
 
-def _orthonormal_eigenvectors(a: acb_mat) -> list[acb_mat]:
-    """Gram-Schmidt, since flint's vectors for a repeated eigenvalue are not orthogonal."""
-    size, columns = a.nrows(), []
-    complement = identity(size)
-    for entries in a.eig(right=True, algorithm="approx")[1].transpose().tolist():
-        column = (complement * (complement * acb_mat(size, 1, entries))).mid()
-        column = (column * (dagger(column) * column)[0, 0].real.rsqrt()).mid()
-        complement = (complement - column * dagger(column)).mid()
-        columns.append(column)
-    return columns
+def _orthonormal(rows: list[list[acb]]) -> acb_mat:
+    """Gram-Schmidt by halves, so that the work is done in matrix products."""
+    if len(rows) == 1:
+        row = acb_mat(rows)
+        return (row / norm(row)).mid()
+    half = len(rows) // 2
+    done, rest = _orthonormal(rows[:half]), acb_mat(rows[half:])
+    rest = (rest - (rest * dagger(done)).mid() * done).mid()
+    return acb_mat(done.tolist() + _orthonormal(rest.tolist()).tolist())

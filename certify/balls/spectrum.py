@@ -1,14 +1,15 @@
 """Eigenvalues, logarithms and powers of Hermitian matrices, with proof."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import product
 
-from flint import acb_mat, arb
+from flint import acb, acb_mat, arb
 
 from certify.balls.hints import approximate_eigenvectors
 from certify.balls.matrix import certainly_positive, dagger, diagonal, identity, norm, widen
 from certify.balls.scalar import Undecided, prove_positive
-from certify.errors import Reason, require
+from certify.errors import Reason
 
 
 @dataclass(frozen=True)
@@ -42,18 +43,44 @@ class Spectrum:
 def spectrum(a: acb_mat, reason: Reason = Reason.WITNESS_STATE) -> Spectrum:
     """The spectrum of any Hermitian matrix in the ball.
 
-    If ‖V†V − I‖ ≤ ε < 1, the polar factor of V is a unitary within ε of V, since each singular
-    value has |σ − 1| ≤ |σ² − 1|. So V may be any guess.
+    U is block diagonal. It keeps the Frobenius norm of the entries outside the blocks, so those
+    count towards the error as they are.
     """
-    require(norm(a) < arb(2) ** 4096, reason, "a matrix is not finite, or its norm is past 2^4096")
-    guess = approximate_eigenvectors(a)
-    defect = norm(dagger(guess) * guess - identity(a.nrows()))
-    if not defect < 1:
-        raise Undecided(reason, "no eigenvectors were found")
-    unitary = widen(guess, defect)
-    rotated = dagger(unitary) * a * unitary
+    if not norm(a) < arb(2) ** 4096:
+        raise Undecided(reason, "a matrix is not finite, or its norm is past 2^4096")
+    rows, rotated, unitary = a.tolist(), acb_mat(a), acb_mat(a.nrows(), a.nrows())
+    for block in _blocks(rows):
+        part = acb_mat([[rows[i][j] for j in block] for i in block])
+        u = _unitary(approximate_eigenvectors(part), reason)
+        part = dagger(u) * part * u
+        for at, x, y in zip(product(block, block), u.entries(), part.entries(), strict=True):
+            unitary[at], rotated[at] = x, y
     values = [rotated[i, i].real.mid() for i in range(a.nrows())]
     return Spectrum(values, unitary, norm(rotated - diagonal(values)))
+
+
+def _blocks(rows: list[list[acb]]) -> Iterator[list[int]]:
+    """A partition of the indices, such that the entries between its parts may be zero."""
+    unseen = set(range(len(rows)))
+    while unseen:
+        block = [unseen.pop()]
+        for i in block:
+            joined = sorted(j for j in unseen if not rows[i][j].contains(0))
+            block += joined
+            unseen.difference_update(joined)
+        yield block
+
+
+def _unitary(guess: acb_mat, reason: Reason) -> acb_mat:
+    """A ball that holds an exact unitary, for any guess V.
+
+    If ‖V†V − I‖ ≤ ε < 1, the polar factor of V is a unitary within ε of V, since each singular
+    value has |σ − 1| ≤ |σ² − 1|.
+    """
+    defect = norm(dagger(guess) * guess - identity(guess.nrows()))
+    if not defect < 1:
+        raise Undecided(reason, "no eigenvectors were found")
+    return widen(guess, defect)
 
 
 def prove_definite(a: acb_mat, reason: Reason, message: str) -> None:
