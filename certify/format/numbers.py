@@ -1,8 +1,9 @@
 """Numbers as text: exactly, or rounded in a stated direction."""
 
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal, Inexact
 from fractions import Fraction
 
+from certify import limits
 from certify.exact.field import Exact
 
 DIGITS = 17
@@ -20,18 +21,19 @@ def rounded_up(value: Fraction, digits: int = DIGITS) -> str:
 def _rounded(value: Fraction, digits: int, direction: str) -> str:
     context = Context(prec=digits, rounding=direction)
     result = context.divide(Decimal(value.numerator), Decimal(value.denominator))
-    last = Decimal(1).scaleb((result.adjusted() if result else 0) - digits + 1)
-    return f"{context.quantize(result, last):g}"
+    if not result:
+        return f"{result:.{digits - 1}f}"
+    return f"{context.quantize(result, Decimal(1).scaleb(result.adjusted() - digits + 1)):g}"
 
 
 def rational_text(value: Fraction | int) -> str:
-    """The shortest plain form of the exact value: a decimal if it has one, else p/q."""
+    """The exact value: a decimal if it has one within the limit on digits, else p/q."""
     p, q = value.numerator, value.denominator
-    if pow(10, q.bit_length(), q):
-        return f"{p}/{q}"
-    if q == 1:
-        return str(p)
-    return f"{Context(prec=p.bit_length() + q.bit_length()).divide(Decimal(p), Decimal(q)):g}"
+    context = Context(prec=limits.DIGITS - 6)  # up to six zeros are written before the digits
+    decimal = context.divide(Decimal(p), Decimal(q))
+    if not context.flags[Inexact]:
+        return f"{decimal:g}"
+    return str(p) if q == 1 else f"{p}/{q}"
 
 
 def exact_text(value: Exact) -> str:
