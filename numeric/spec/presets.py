@@ -1,0 +1,143 @@
+"""The presets for people to read: as a listing, and written out as specs to start from."""
+
+import json
+import re
+import textwrap
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from certify.exact.field import Exact, zeta
+from certify.exact.matrix import Matrix
+from certify.format.numbers import exact_text, rational_text
+from certify.model.presets import Preset
+from certify.model.protocol import Outcome, Protocol
+from certify.model.rounds import check_protocol
+from numeric.spec.channel import PRESET_KEYS
+from numeric.spec.keys import KEYS, parse_value
+from numeric.spec.load import load_spec
+from numeric.spec.model import STAND_INS, Spec
+from numeric.spec.settings import Settings
+from numeric.spec.values import matrix_texts
+
+_SUMMARIES = {
+    "bb84": "Entanglement-based BB84. Z-Z rounds give the key, and X-X rounds are tests.",
+    "six-four": "BB84 in which Alice also measures Y, so that a rotated frame costs less key.",
+    "two-mub": "BB84 in any dimension, with the computational and the Fourier basis.",
+    "optical-bb84": "BB84 with a down-conversion source midway, loss and dark counts.",
+    "pm-bb84": "Prepare-and-measure BB84 with single photons and loss.",
+}
+# A written-out spec must be complete, so these stand in for what was not given.
+_EXAMPLES = {"p_z": "0.9", "qber": "0.01", "mean_pairs": "0.1", "rounds": "1e8"}
+
+
+def describe_presets() -> str:
+    """Each preset with its labels, parameters and defaults."""
+    return "\n".join(map(_description, PRESET_KEYS))
+
+
+def _parameters(name: str) -> list[str]:
+    return ["p_z", *["dimension"] * (name == "two-mub"), *PRESET_KEYS[name]]
+
+
+def _description(name: str) -> str:
+    rounds = check_protocol(Preset(name, STAND_INS["p_z"]).protocol())
+    others = [label for label in rounds.labels if label not in rounds.tests]
+    rows = {"test labels": ", ".join(rounds.tests), "other labels": ", ".join(others)}
+    for key in (KEYS[parameter] for parameter in _parameters(name)):
+        status = f"default {key.default}" if key.default else "required"
+        rows[key.name] = key.help if key.name in STAND_INS else f"{key.help}; {status}"
+    lines = [f"{name}: {_SUMMARIES[name]}", *(f"  {k:<21}{text}" for k, text in rows.items())]
+    return "\n".join(lines) + "\n"
+
+
+def written_out(name: str, overrides: Mapping[str, object]) -> str:
+    """A complete spec in TOML with the preset's own operators and honest state."""
+    name = str(parse_value("preset", name))
+    given = {key: value for key, value in overrides.items() if value is not None}
+    examples = {k: v for k, v in _EXAMPLES.items() if k in (*_parameters(name), "rounds")}
+    if "white_noise" in given and name == "pm-bb84":
+        del examples["qber"]
+    values = examples | given | {"preset": name}
+    spec = load_spec(name, values)
+    settings = Settings({}, dict(spec.defaults) | values)
+    chosen = (f"{k} = {_text(settings.optional(k))}" for k in _parameters(name) if k in settings)
+    heading = f"{_SUMMARIES[name]} This is the preset {name} with {', '.join(chosen)}."
+    sections = [
+        [f"# {line}" for line in textwrap.wrap(heading, 98)],
+        _protocol(name, spec.setup().written_out()),
+        _channel(name, spec, settings),
+        *(_scalars(section, settings) for section in ("run", "acceptance")),
+    ]
+    return "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"
+
+
+def _protocol(name: str, protocol: Protocol) -> list[str]:
+    return [
+        "[protocol]",
+        f'name = "{name}, written out"',
+        "# Pairs of announcements: Alice's, then Bob's. All other pairs are discarded.",
+        f"key = {json.dumps(protocol.key)}",
+        f"test = {json.dumps(protocol.test)}",
+        f'statistics = "{protocol.statistics}"',
+        "# The announcement is public and the value private. Kets are normalised for you.",
+        *_list("source" if protocol.source else "alice", map(_outcome, protocol.alice)),
+        *_list("bob", map(_outcome, protocol.bob)),
+    ]
+
+
+def _outcome(outcome: Outcome) -> str:
+    ket = outcome.operator if isinstance(outcome.operator, tuple) else ()
+    value = "" if outcome.value is None else f"value = {outcome.value}, "
+    weight, entries = _toml(exact_text(outcome.weight)), _row(_amplitude(x, len(ket)) for x in ket)
+    return f'{{ announce = "{outcome.announce}", {value}weight = {weight}, ket = {entries} }}'
+
+
+def _amplitude(value: Exact, dimension: int) -> str:
+    """A root of unity as a power, which its reduced form would hide."""
+    for power in range(2, dimension if value.order not in (1, 4) else 0):
+        if value == zeta(dimension, power):
+            return f"zeta({dimension})^{power}"
+    return exact_text(value)
+
+
+def _channel(name: str, spec: Spec, settings: Settings) -> list[str]:
+    lines = ["# The honest run. Secrecy does not depend on it.", "[channel]"]
+    if name in ("six-four", "optical-bb84"):
+        state: Matrix = spec.setup().check().state
+        return lines + _list("matrix", map(_row, matrix_texts(state)))
+    d = settings.get("dimension")
+    if name == "pm-bb84":
+        lines.append(_setting("loss_db", settings.get("loss_db")))
+    else:
+        lines.append(f"ket = {_row('0' if k % (d + 1) else '1' for k in range(d * d))}")
+    qber = settings.optional("qber")
+    noise = settings.optional("white_noise") if qber is None else qber * d / (d - 1)
+    return [*lines, _setting("white_noise", noise)]
+
+
+def _scalars(section: str, settings: Settings) -> list[str]:
+    names = [name for name, key in KEYS.items() if key.section == section and name in settings]
+    lines = [_setting(name, settings.optional(name)) for name in names]
+    return [f"[{section}]", *lines] if lines else []
+
+
+def _setting(name: str, value: Fraction | int | str) -> str:
+    return f"{f'{name} = {_toml(_text(value))}':<27} # {KEYS[name].help}"
+
+
+def _text(value: Fraction | int | str) -> str:
+    if isinstance(value, str):
+        return value
+    return re.sub(r"^([1-9]\d*?)(0{5,})$", lambda m: f"{m[1]}e{len(m[2])}", rational_text(value))
+
+
+def _toml(text: str) -> str:
+    return text if re.fullmatch(r"-?\d+(\.\d+)?(e[+-]?\d+)?", text) else f'"{text}"'
+
+
+def _row(texts: Iterable[str]) -> str:
+    return f"[{', '.join(map(_toml, texts))}]"
+
+
+def _list(name: str, rows: Iterable[str]) -> list[str]:
+    return [f"{name} = [", *(f"  {row}," for row in rows), "]"]
