@@ -6,8 +6,9 @@ import textwrap
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
+from certify import limits
+from certify.errors import InputError
 from certify.exact.field import Exact, zeta
-from certify.exact.matrix import Matrix
 from certify.format.numbers import exact_text, rational_text
 from certify.model.presets import Preset
 from certify.model.protocol import Outcome, Protocol
@@ -103,8 +104,11 @@ def _amplitude(value: Exact, dimension: int) -> str:
 def _channel(name: str, spec: Spec, settings: Settings) -> list[str]:
     lines = ["# The honest run. Secrecy does not depend on it.", "[channel]"]
     if name in ("six-four", "optical-bb84"):
-        state: Matrix = spec.setup().check().state
-        return lines + _list("matrix", map(_row, matrix_texts(state)))
+        rows = [_row(row) for row in matrix_texts(spec.setup().check().state)]
+        if re.search(rf"\d{{{limits.DIGITS + 1}}}", "".join(rows)):
+            cause = f"written out, the exact state is past the limit of {limits.DIGITS} digits"
+            raise InputError(f"{name}: channel: {cause}; give its figures with fewer digits")
+        return lines + _list("matrix", rows)
     d = settings.get("dimension")
     if name == "pm-bb84":
         lines.append(_setting("loss_db", settings.get("loss_db")))

@@ -114,6 +114,11 @@ def test_a_written_out_preset_is_the_preset(name, overrides):
     assert not copy.notes
 
 
+def test_a_state_too_long_to_read_back_is_not_written_out():
+    with pytest.raises(InputError, match="fewer digits"):
+        written_out("optical-bb84", {"distance_km": 1433, "mean_pairs": 0.123456789012345})
+
+
 def test_the_listing_has_each_preset_with_labels_and_defaults():
     blocks = {block.partition(":")[0]: block for block in describe_presets().split("\n\n")}
     assert blocks.keys() == CHANNELS.keys()
