@@ -9,7 +9,7 @@ Invariants of the kernel:
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from threading import Lock
+from threading import RLock
 
 from flint import acb_mat, arb, ctx
 
@@ -26,7 +26,7 @@ from certify.model.claim import AsymptoticClaim, Claim, EatBound, FiniteClaim, W
 from certify.model.honest import HonestRun
 from certify.work import precisions
 
-PRECISION_LOCK = Lock()  # flint's precision is shared by all threads
+PRECISION_LOCK = RLock()  # flint's precision is shared by all threads
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ def precisions(claim: Claim, witness: Witness) -> list[int]:
     if isinstance(claim, FiniteClaim) and isinstance(claim.bound, EatBound):
         events += len(protocol.test or ()) or _count(protocol.alice) * _count(protocol.bob)
     balls = (events + 2) * (a * b) ** 3
-    fitting, total = [], exact
+    fitting, total = list[int](), exact
     for precision in limits.PRECISIONS:
         total += balls * precision // limits.PRECISIONS[0]
         if total <= limits.WORK or not fitting:

@@ -1,0 +1,162 @@
+"""Choosing the order and the open design parameters.
+
+Each is searched on a logarithmic scale, on which the key is a smooth hill.
+"""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from math import exp, log, sqrt
+
+import numpy as np
+
+from numeric.errors import NoKey
+from numeric.search import abort
+from numeric.search.climb import Interval, boundary, climb, climb_one, lowest
+from numeric.search.direct import Draft, direct
+from numeric.search.run import Run, Runs, log_of
+from numeric.solver.arrays import Array
+from numeric.spec.model import Spec
+
+ORDER = "order"
+Point = Mapping[str, float]
+# p_z and the coin are searched as the log-odds of a test basis, and of a test.
+RANGES = {
+    "p_z": (-14.0, 3.0),
+    "test_probability": (-28.0, 4.0),
+    "mean_pairs": (-12.0, 0.0),
+    ORDER: (-38.0, -0.002),
+}
+# The asymptotic rate only grows as tests get rarer.
+_ASYMPTOTIC = {"p_z": 1 - Fraction(1, 10**6), "test_probability": Fraction(0)}
+
+
+def _value(name: str, t: float, digits: int) -> Fraction:
+    share = exp(t) if name in (ORDER, "mean_pairs") else 1 / (1 + exp(-t))
+    rounded = Fraction(f"{share:.{digits}g}")
+    return 1 - rounded if name == "p_z" else rounded
+
+
+class Landscape:
+    """The key rate as a function of the open parameters."""
+
+    def __init__(self, spec: Spec, runs: Runs, method: Callable[[Run, float], Draft] = direct):
+        self.spec, self.runs, self.method = spec, runs, method
+        finite = spec.rounds is not None
+        self.fixed = {} if finite else {k: x for k, x in _ASYMPTOTIC.items() if k in spec.open}
+        self.names = [name for name in RANGES if name in spec.open and name not in self.fixed]
+        # The abort budget limits a design only through what the user fixed of the test.
+        stated = spec.test in ("ball", "linear") or spec.max_tests is not None
+        self.budgeted = finite and stated and spec.max_tests != "expected"
+        self.limited = self.names[0] if self.budgeted and self.names else None
+        if finite and spec.alpha is None and spec.method != "algorithm-2":
+            self.names.append(ORDER)
+
+    def run(self, point: Point, digits: int = 17) -> Run:
+        chosen = {name: _value(name, t, digits) for name, t in point.items() if name != ORDER}
+        return self.runs.at(self.spec, self.fixed | chosen)
+
+    def draft(self, point: Point, rounded: bool = False) -> Draft:
+        run = self.run(point, 17 if not rounded else 4 if self.limited is None else 9)
+        if ORDER not in point:
+            return self.method(run, float((self.spec.alpha or 2) - 1))
+        return self.method(run, float(_value(ORDER, point[ORDER], 3 if rounded else 17)))
+
+    def best(self, start: Point | None = None, any_key: bool = False) -> dict[str, float]:
+        """The point of most key or, with `any_key`, the first that has any."""
+        point = dict(start or self._guess())
+        if self.limited is None or self.limited == "mean_pairs" or "mean_pairs" not in point:
+            return self._climb(point, self.names, any_key)
+        # The designs within the budget change with the source's brightness.
+        inner = [name for name in self.names if name != "mean_pairs"]
+        found: dict[float, dict[str, float]] = {}
+
+        def height(t: float) -> float:
+            try:
+                found[t] = self._climb(point | {"mean_pairs": t}, inner, any_key)
+            except NoKey:
+                return -np.inf
+            point.update(found[t])
+            return self.draft(found[t]).rate
+
+        first = next((t for t in (-2.3, -1, 0, -3.5, -5, -7) if height(t) > -np.inf), -2.3)
+        t = climb_one(height, first, RANGES["mean_pairs"])
+        return found.get(t) or self._climb(point, inner, any_key)
+
+    def _climb(self, point: dict[str, float], names: list[str], any_key: bool) -> dict[str, float]:
+        if not names:
+            return point
+        box = [self._allowed(point, k) if k == self.limited else RANGES[k] for k in names]
+        seen: dict[bytes, tuple[float, float]] = {}
+
+        def rate(x: Array, relative: bool) -> float:
+            if x.tobytes() not in seen:
+                draft = self.draft(point | dict(zip(names, x, strict=True)))
+                seen[x.tobytes()] = draft.rate, draft.run.scale
+            value, scale = seen[x.tobytes()]
+            return value / scale if relative else value
+
+        # Below zero, the rate is best with no key rounds at all; the rate per key round is not.
+        x = climb(lambda x: rate(x, True), [point[name] for name in names], box, enough=0)
+        if rate(x, False) > 0 and not any_key:
+            x = climb(lambda x: rate(x, False), x, box)
+        return point | dict(zip(names, x.tolist(), strict=True))
+
+    def _guess(self) -> dict[str, float]:
+        """The balance of the leading terms, for a typical variance."""
+        point = {name: -2.3 for name in self.names if name != ORDER}
+        run, security = self.run(point), -log_of(self.spec.secrecy)
+        survival = run.model.survival
+        gamma = min(0.4 * (security / (run.n * survival)) ** (1 / 3) * 2, 0.2)
+        odds = {"p_z": sqrt(gamma), "test_probability": gamma}
+        point |= {name: log(x / (1 - x)) for name, x in odds.items() if name in point}
+        if ORDER in self.names:
+            gamma = max(self.run(point).model.test_probability, 1e-30)
+            weight = 1 if self.spec.bound == "weighted-renyi" else 0.03 * survival
+            point[ORDER] = log(min(sqrt(weight * security * gamma / (run.n * survival)), 0.3))
+            if self.spec.method == "algorithm-1":
+                point[ORDER] = log(0.03)
+        return point
+
+    def _allowed(self, point: Point, name: str) -> Interval:
+        """The values of one parameter that keep the abort bound within its budget."""
+        spec = self.spec
+
+        def run(t: float) -> Run:
+            return self.run({**point, name: t})
+
+        if isinstance(tests := spec.fixed_tests, int) and name != "mean_pairs":
+            # Far from γ = m/n, the binomial factor takes the whole key.
+            share = tests / (spec.rounds or 1)
+            centre = boundary(lambda t: run(t).model.test_probability <= share, *RANGES[name])
+            width = min(1, 5 / sqrt(max(tests, 1)))
+            check_budget(run(centre))
+            return centre - width, centre + width
+        safest = lowest(lambda t: abort.spent(run(t)), RANGES[name])
+        limit = check_budget(run(safest), f", whatever {name} is")
+        low, high = (
+            boundary(lambda t: abort.spent(run(t)) <= limit, safest, end) for end in RANGES[name]
+        )
+        inset = min(2e-8, (high - low) / 4)  # for the rounding of the parameter
+        return low + inset, high - inset
+
+
+def is_fixed_in_full(spec: Spec) -> bool:
+    """Whether the user left the search nothing with which to meet the abort budget."""
+    counted = spec.max_tests is not None or spec.fixed_tests is not None
+    return spec.test == "linear" or (spec.test == "ball" and counted)
+
+
+def check_budget(run: Run, despite: str = "") -> float:
+    """The most that the user's part of the test may spend. Raises NoKey if it spends more."""
+    spent, limit = (
+        abort.spent(run),
+        abort.budget(run) * (1 if is_fixed_in_full(run.spec) else 0.999),
+    )
+    if spent > limit:
+        raise NoKey(
+            f"no key within the abort budget: this test may abort an honest run with probability "
+            f"{min(spent, 1):.2g}{despite}, and abort_probability is "
+            f"{float(run.spec.abort_probability):g}. Loosen the test or raise the budget. To "
+            "certify the test as it is, give every design parameter and the number of tests"
+        )
+    return limit

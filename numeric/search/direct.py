@@ -1,0 +1,36 @@
+"""The direct method: maximise the key-length formula itself, for one design and one order."""
+
+from dataclasses import dataclass
+
+from certify.model.claim import WEIGHTED_RENYI
+from numeric.search import problems
+from numeric.search.costs import charges
+from numeric.search.run import Run, log_of
+from numeric.solver.arrays import Array
+from numeric.solver.newton import solve
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A witness in floats. `scores` has one entry for each operator of the problem."""
+
+    run: Run
+    posed: problems.Posed
+    state: Array
+    scores: Array
+    order: float  # α − 1 or β − 1
+    rate: float
+
+
+def direct(run: Run, order: float) -> Draft:
+    if run.spec.rounds is None:
+        posed, bits = problems.asymptotic(run), 0.0
+    elif run.spec.bound == WEIGHTED_RENYI:
+        posed = problems.weighted_renyi(run, order)
+        bits = -(1 + 1 / order) * log_of(run.spec.secrecy)
+    else:
+        fixed = charges(run, order)
+        posed, bits = problems.eat(run, order, fixed), fixed.bits
+    found = solve(posed.problem)
+    scores = posed.problem.objective.scores @ found.x
+    return Draft(run, posed, found.state, scores, order, found.value - bits / run.n - run.leak)

@@ -1,0 +1,86 @@
+"""A spec with its design parameters chosen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from math import ceil, log2
+
+import numpy as np
+
+from certify.model.presets import Preset
+from certify.model.protocol import Side
+from numeric.solver.arrays import Array, inner, real_if_exactly, to_array
+from numeric.solver.model import Model, Shape
+from numeric.spec.model import STAND_INS, Spec
+
+Design = Mapping[str, Fraction]
+
+
+@dataclass(frozen=True)
+class Run:
+    spec: Spec
+    design: Design
+    model: Model
+
+    @property
+    def n(self) -> int:
+        return self.spec.rounds or 1
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return self.model.shape.rounds.labels
+
+    @cached_property
+    def q(self) -> Array:
+        """The honest distribution, with a trace of noise so that no label is impossible."""
+        model = self.model
+        return np.maximum(inner(model.operators, model.mixed()), 0) * model.weights
+
+    @property
+    def scale(self) -> float:
+        """The probability of a key round: about the size of every rate."""
+        return max(float(self.model.distribution[self.model.shape.key]), 1e-13)
+
+    @cached_property
+    def leak(self) -> float:
+        """Bits a round for error correction and for the hash that confirms it."""
+        spec = self.spec
+        needed = float(spec.ec_efficiency) * self.model.correction_entropy()
+        if spec.rounds is None:
+            return needed
+        stated = needed if spec.leak_bits is None else spec.leak_bits / self.n
+        return stated + ceil(-log_of(spec.correctness)) / self.n
+
+
+def log_of(value: Fraction) -> float:
+    """log₂, also for a value too small for a float."""
+    return log2(value.numerator) - log2(value.denominator)
+
+
+class Runs:
+    """Makes a run for each design. The exact work is done once, for the stand-in design."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.setup = spec.setup()
+        self.honest = self.setup.check()
+        self.shape = Shape(self.honest.rounds)
+        self._state = real_if_exactly(to_array(self.honest.state))
+
+    def at(self, spec: Spec, design: Design) -> Run:
+        rounds, preset, channel = self.shape.rounds, self.setup.protocol, self.setup.honest
+        state, coin = self._state, design.get("test_probability", rounds.protocol.test_probability)
+        if "mean_pairs" in design and isinstance(preset, Preset) and isinstance(channel, Mapping):
+            exact = preset.honest_state({**channel, "mean_pairs": design["mean_pairs"]})
+            state = real_if_exactly(to_array(exact))
+        alice, bob = (_factors(side, design.get("p_z")) for side in (rounds.alice, rounds.bob))
+        model = Model(self.shape, state, alice, bob, None if coin is None else float(coin))
+        return Run(spec, design, model)
+
+
+def _factors(side: Side, p_z: Fraction | None) -> Array:
+    """In every preset, the elements of Z announcements scale as p_z and the rest as 1 − p_z."""
+    if p_z is None:
+        return np.ones(len(side.outcomes))
+    z, other = float(p_z / STAND_INS["p_z"]), float((1 - p_z) / (1 - STAND_INS["p_z"]))
+    return np.array([z if announce.startswith("Z") else other for announce, _ in side.outcomes])

@@ -1,0 +1,131 @@
+"""The entropy of one round, with its gradient and Hessian.
+
+One family serves every bound: W_a = Σ_p (t_p − Ψ_p)/(a ln 2), which tends to W as a → 0. Each
+quantity that is 1 + O(a) is held as its difference from 1 over a, so no digit is lost at small a.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from numeric.solver.arrays import LN2, Array, dagger, exprel
+
+VON_NEUMANN = 1e-30  # the a at which W_a is W to every digit
+_TINY = 1e-30
+_CLOSE = 1e-5  # eigenvalues this close in ratio count as equal in a second difference
+
+
+@dataclass(frozen=True)
+class Events:
+    """Events of one rank: M_p = weight·K†K. Each J_s is padded with zero rows to one size."""
+
+    weights: Array  # (events,)
+    factors: Array  # K: (events, rank, dimension)
+    secrets: Array  # J: (events, secrets, rows, rank)
+
+
+class Entropy:
+    """W_a at one state."""
+
+    def __init__(self, events: Sequence[Events], state: Array, a: float) -> None:
+        self._parts = [_Part(group, state, a) for group in events]
+        self._real = not np.iscomplexobj(state)
+        self.gradient = self._sum([part.gradient() for part in self._parts], state)
+
+    def hessian(self, root: Array) -> Callable[[Array], Array]:
+        """The map E ↦ R† ∇²W_a[R E R†] R, on a matrix or a stack of them."""
+        maps = [part.hessian(root) for part in self._parts]
+        return lambda e: self._sum([apply(e) for apply in maps], e)
+
+    def _sum(self, terms: list[Array], like: Array) -> Array:
+        total = sum(terms[1:], terms[0]) if terms else np.zeros_like(like)
+        return total.real if self._real else total
+
+
+class _Part:
+    """In the eigenbasis of σ = τ/Tr τ, with Y = I + a·y and u = 1 + a·u1."""
+
+    def __init__(self, events: Events, state: Array, a: float) -> None:
+        self.a, self.p, self.weights = a, 1 - a, events.weights[:, None, None] / LN2
+        values, vectors = np.linalg.eigh(events.factors @ state @ dagger(events.factors))
+        self.trace = values.sum(-1)[:, None, None]
+        self.values = np.maximum(values / self.trace[:, 0], _TINY)
+        self.logs = np.log(self.values)
+        self.factors = dagger(vectors) @ events.factors
+        excess = np.expm1(-a * self.logs) / a
+        roots = self.values * (1 + a * excess)
+        j = events.secrets @ vectors[:, None]
+        padding = ~events.secrets.any(-1, keepdims=True) * np.eye(j.shape[-2])
+        inside, turn = np.linalg.eigh((j * roots[:, None, None]) @ dagger(j) + padding)
+        self.inside = np.log(np.maximum(inside, _TINY))
+        self.j = dagger(turn) @ j
+        self.y = self._pinch(np.expm1(a / self.p * self.inside)[..., None] / a * self.j)
+        self.diagonal = np.einsum("eii->ei", self.y).real
+        self.u1 = (self.values * excess + roots * self.diagonal).sum(-1)[:, None, None]
+        self.log_u = np.log1p(a * self.u1)
+        # The divided differences of x^p are 1 + a·first.
+        gaps = self.logs[:, :, None] - self.logs[:, None]
+        ratio = exprel(-a * gaps) / exprel(-gaps)
+        self.first = excess[:, None] - (1 + a * excess[:, None]) * ratio
+        self.gamma = 1 + a * self.first
+
+    def _pinch(self, rows: Array) -> Array:
+        """Σ_s J_s† rows_s."""
+        j = self.j.reshape(len(self.j), -1, self.j.shape[-1])
+        return dagger(j) @ rows.reshape(*rows.shape[:-3], *j.shape[1:])
+
+    def gradient(self) -> Array:
+        a, p = self.a, self.p
+        own = np.expm1(p * self.log_u) + p * np.expm1(-a * (self.log_u + self.logs[:, None])) / a
+        inner = own * np.eye(own.shape[-1]) + np.exp(-a * self.log_u) * self.gamma * self.y
+        return np.asarray(-(dagger(self.factors) @ (self.weights * inner) @ self.factors).sum(0))
+
+    def hessian(self, root: Array) -> Callable[[Array], Array]:
+        a, p, j = self.a, self.p, self.j
+        left = self.factors @ root / np.sqrt(self.trace)
+        right, j_dagger = dagger(left), dagger(j)
+        scale = -self.weights * self.trace * np.exp(-a * self.log_u)
+        gaps = self.inside[..., None] - self.inside[..., None, :]
+        powers = np.exp((a / p - 1) * self.inside[..., None, :])
+        slopes = powers * exprel(a / p * gaps) / exprel(gaps) / p
+        curvature = self._curvature()
+        # ∇Q − u·I = a·tilt, whose square is the curvature of Ψ = t·(Q/t)^p in Q/t.
+        own = np.expm1(-a * self.logs[:, None]) / a - self.u1
+        tilt = own * np.eye(own.shape[-1]) + self.gamma * self.y / p
+
+        def apply(e: Array) -> Array:
+            d = left @ e[..., None, :, :] @ right
+            rows = j.reshape(len(j), -1, j.shape[-1]) @ (self.gamma * d)
+            blocks = rows.reshape(*d.shape[:-3], *j.shape) @ j_dagger
+            inner = self.gamma * self._pinch((slopes * blocks) @ j) + curvature(d)
+            if a > VON_NEUMANN:
+                along = (tilt.conj() * d).sum((-1, -2), keepdims=True).real
+                inner = inner - p * a * a * np.exp(-self.log_u) * along * tilt
+            return np.asarray((right @ (scale * inner) @ left).sum(-3))
+
+        return apply
+
+    def _curvature(self) -> Callable[[Array], Array]:
+        """The second derivative of x^p/a in the directions Y and D, as a function of D."""
+        a, x, first = self.a, self.values, self.first
+        gaps = x[:, :, None] - x[:, None]
+        close = abs(gaps) <= _CLOSE * x[:, None]
+        gaps = np.where(close, 1, gaps)
+        limit = -self.p / 2 * ((2 * x[:, :, None] + x[:, None]) / 3) ** (-1 - a)
+        double = np.where(close, limit, (np.einsum("eii->ei", first)[..., None] - first) / gaps)
+        half = double * (1 + a * self.diagonal)[:, :, None]
+        entrywise = half + half.swapaxes(1, 2)
+        rest = a * self.y * (1 - np.eye(x.shape[-1]))
+        if abs(rest).max() < 1e-10:  # so for W, and where symmetry makes Y diagonal
+            return lambda d: entrywise * d
+        # second[e, i, j, k] is the divided difference at x_i, x_j and x_k.
+        apart = (first[:, :, None] - first[:, None]) / gaps[..., None]
+        second = np.where(close[..., None], (double[:, :, None] + double[:, None]) / 2, apart)
+        tensor = second * rest.swapaxes(1, 2)[:, None]
+
+        def apply(d: Array) -> Array:
+            mixed = (tensor @ d[..., None])[..., 0]
+            return np.asarray(entrywise * d + mixed + dagger(mixed))
+
+        return apply

@@ -1,0 +1,193 @@
+"""A checked protocol and its honest run, in floats."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+
+import numpy as np
+from flint import ctx
+
+from certify.errors import InputError
+from certify.model.protocol import Side
+from certify.model.rounds import KEY, Event, Indices, Rounds
+from numeric.solver.arrays import LN2, Array, dagger, inner, real_if_exactly, to_array
+from numeric.solver.entropy import VON_NEUMANN, Entropy, Events
+from numeric.solver.pattern import Pattern, find_pattern
+
+ENTRIES = 6 * 10**7  # in all the labels' operators together
+_NOISE = 1e-11  # mixed into the honest statistics, so that a positive definite state has them
+
+
+class Shape:
+    """What the design parameters leave alone: the elements up to a factor, and the events."""
+
+    def __init__(self, rounds: Rounds) -> None:
+        if len(rounds.labels) * rounds.dimension**2 > ENTRIES:
+            raise InputError(
+                f"protocol: {len(rounds.labels):,} labels in dimension {rounds.dimension} are past "
+                f'the search\'s limit of {ENTRIES:,} matrix entries. Try statistics = "errors"'
+            )
+        self.rounds = rounds
+        self.is_test = np.array([label in rounds.tests for label in rounds.labels])
+        self.key = rounds.labels.index(KEY)
+        self.cells = [tuple(np.array(cells).T) for cells in rounds.cells.values()]
+        with ctx.workprec(128):
+            self.alice, self.bob = (
+                real_if_exactly(np.array([to_array(element) for element in side.elements]))
+                for side in (rounds.alice, rounds.bob)
+            )
+            self.groups = _grouped(rounds)
+        self.marginals = _traceless_basis(rounds) if rounds.protocol.source else None
+        self.patterns: dict[tuple[bool, bool], Pattern] = {}
+
+
+@dataclass(frozen=True)
+class Model:
+    """A shape with a factor on each element, a coin if it has one, and an honest state."""
+
+    shape: Shape
+    honest: Array
+    alice_factors: Array
+    bob_factors: Array
+    coin: float | None
+
+    @property
+    def trace(self) -> float:
+        rounds = self.shape.rounds
+        return float(rounds.alice.dimension if rounds.protocol.source else 1)
+
+    @cached_property
+    def _sides(self) -> tuple[Array, Array]:
+        pairs = (self.shape.alice, self.alice_factors), (self.shape.bob, self.bob_factors)
+        alice, bob = (side.reshape(len(side), -1) * factors[:, None] for side, factors in pairs)
+        return alice, bob
+
+    @cached_property
+    def weights(self) -> Array:
+        """What the coin multiplies each label's operator by."""
+        if self.coin is None:
+            return np.ones(len(self.shape.cells))
+        return np.where(self.shape.is_test, self.coin, 1 - self.coin)
+
+    @cached_property
+    def operators(self) -> Array:
+        """Σ A_i ⊗ B_j over each label's cells, before any coin."""
+        (alice, bob), a, b = self._sides, self.shape.alice.shape[1], self.shape.bob.shape[1]
+        flat = np.array([alice[i].T @ bob[j] for i, j in self.shape.cells])
+        return flat.reshape(-1, a, a, b, b).swapaxes(2, 3).reshape(-1, a * b, a * b)
+
+    @cached_property
+    def masses(self) -> Array:
+        """Each label's honest probability, before any coin."""
+        return np.maximum(inner(self.operators, self.honest), 0)
+
+    @property
+    def distribution(self) -> Array:
+        return np.asarray(self.masses * self.weights)
+
+    @property
+    def test_probability(self) -> float:
+        return float(self.distribution[self.shape.is_test].sum())
+
+    @cached_property
+    def survival(self) -> float:
+        """About the share of key rounds that the loss leaves."""
+        key = self.shape.key
+        white = self.operators[key].trace().real * self.trace / len(self.honest)
+        return float(np.clip(self.masses[key] / max(white, 1e-300), 1e-12, 1))
+
+    def mixed(self, share: float = _NOISE) -> Array:
+        """The honest state with white noise, in this share of the rounds that survive."""
+        size, noise = len(self.honest), share * self.survival
+        return np.asarray((1 - noise) * self.honest + noise * self.trace / size * np.eye(size))
+
+    def events(self, with_tests: bool) -> list[Events]:
+        found = []
+        for is_key, firsts, events in self.shape.groups:
+            coin = 1 if self.coin is None else 1 - self.coin if is_key else self.coin
+            if is_key or with_tests:
+                weights = coin * self.alice_factors[firsts[0]] * self.bob_factors[firsts[1]]
+                found.append(replace(events, weights=weights))
+        return found
+
+    def pattern(self, with_tests: bool, all_labels: bool) -> Pattern:
+        """The same for every design, so it is found once, with every factor 1."""
+        shape = self.shape
+        if (with_tests, all_labels) not in shape.patterns:
+            ones = np.ones(len(shape.alice)), np.ones(len(shape.bob))
+            plain = Model(shape, self.honest, *ones, coin=None)
+            operators = plain.operators if all_labels else plain.operators[shape.is_test]
+            if shape.marginals is not None:
+                operators = np.concatenate([operators, shape.marginals.real])
+            events = plain.events(with_tests)
+            shape.patterns[with_tests, all_labels] = find_pattern(
+                operators, lambda state: Entropy(events, state, VON_NEUMANN).gradient
+            )
+        return shape.patterns[with_tests, all_labels]
+
+    def correction_entropy(self) -> float:
+        """Pr[key round] · H(key symbol | Bob's value and the announcements)."""
+        (alice, bob), a, b = self._sides, self.shape.alice.shape[1], self.shape.bob.shape[1]
+        flat = self.honest.T.reshape(a, b, a, b).swapaxes(1, 2).reshape(a * a, b * b)
+        table, total = np.maximum((alice @ flat @ bob.T).real, 1e-300), 0.0
+        for event in (event for event in self.shape.rounds.events if event.is_key):
+            joint = np.array([table[np.ix_(i, j)].sum(0) for i, j in event.secrets])
+            total += float((joint * np.log(joint.sum(0) / joint)).sum())
+        return total * float(self.weights[self.shape.key]) / LN2
+
+
+def _grouped(rounds: Rounds) -> list[tuple[bool, Array, Events]]:
+    """The events by kind and rank, each with one outcome a side that carries its factor."""
+    left, right = cache(partial(_factor, rounds.alice)), cache(partial(_factor, rounds.bob))
+    found: dict[tuple[bool, int], list[tuple[Event, Array, list[Array]]]] = defaultdict(list)
+    for event in rounds.events:
+        a, b = left(event.alice), right(event.bob)
+        if len(a) and len(b):
+            undo_a, undo_b = (dagger(np.linalg.solve(k @ dagger(k), k)) for k in (a, b))
+            secrets = [_kron(left(i) @ undo_a, right(j) @ undo_b) for i, j in event.secrets]
+            found[event.is_key, len(a) * len(b)].append((event, _kron(a, b), secrets))
+    groups = []
+    for (is_key, _), members in found.items():
+        events, factors, secrets_of = zip(*members, strict=True)
+        firsts = np.array([(event.alice[0], event.bob[0]) for event in events]).T
+        stacked = Events(np.ones(len(events)), np.array(factors), _padded(secrets_of))
+        groups.append((is_key, firsts, stacked))
+    return groups
+
+
+def _kron(a: Array, b: Array) -> Array:
+    product = a[:, None, :, None] * b[:, None]
+    return np.asarray(product.reshape(len(a) * len(b), a.shape[1] * b.shape[1]))
+
+
+def _padded(events: Sequence[list[Array]]) -> Array:
+    rows = max(len(j) for secrets in events for j in secrets)
+    result = np.zeros((len(events), max(map(len, events)), rows, events[0][0].shape[1]), complex)
+    for e, secrets in enumerate(events):
+        for s, j in enumerate(secrets):
+            result[e, s, : len(j)] = j
+    return real_if_exactly(result)
+
+
+def _factor(side: Side, indices: Indices) -> Array:
+    """K with K†K the sum of the elements. Its rank comes from exact arithmetic."""
+    rows = side.element(indices).factor() or []
+    factor = np.zeros((len(rows), side.dimension), complex)
+    for i, (pivot, row) in enumerate(rows):
+        scale = pivot.ball().real.rsqrt()
+        factor[i, list(row)] = [complex(entry.ball() * scale) for entry in row.values()]
+    return real_if_exactly(factor)
+
+
+def _traceless_basis(rounds: Rounds) -> Array:
+    """Λ ⊗ I for a basis of the traceless Hermitian Λ. Each is real or imaginary."""
+    size = rounds.alice.dimension
+    units = np.eye(size * size).reshape(size, size, size, size)
+    basis = [units[i, i] - units[0, 0] for i in range(1, size)]
+    for i, j in zip(*np.triu_indices(size, 1), strict=True):
+        basis += [units[i, j] + units[j, i], 1j * (units[i, j] - units[j, i])]
+    lifted = [np.kron(b, np.eye(rounds.bob.dimension)) for b in basis]
+    return np.array(lifted, complex).reshape(-1, rounds.dimension, rounds.dimension)

@@ -1,0 +1,135 @@
+"""A primal-dual interior-point method for the state and the scores together.
+
+It follows the path slack(ρ, x) = Z, ρZ = μI, ∇objective = the statistics of ρ. The barrier leaves
+the most slack where the state is smallest, which is where rounding moves the logarithms most.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from numeric.solver import step
+from numeric.solver.arrays import LN2, Array, dagger, exprel, hermitian, inner
+from numeric.solver.entropy import Entropy
+from numeric.solver.problem import Problem, Solution
+
+ACCURACY = 1e-10  # the gap to reach, as a share of the problem's scale
+_STEPS, _PATIENCE = 150, 25
+
+
+@dataclass(frozen=True)
+class Point:
+    state: Array
+    x: Array
+    dual: Array  # Z
+    prices: Array  # the multipliers of the cone
+
+
+def solve(problem: Problem, accuracy: float = ACCURACY) -> Solution:
+    """The best point that was met. It never fails: a poor point only gives a weaker key."""
+    goal, cone = accuracy * problem.scale, problem.objective.cone
+    barriers = problem.pattern.size + len(cone)
+    mu, x = 0.3 * problem.scale / barriers, problem.objective.start
+    point = Point(problem.start, x, mu * np.linalg.inv(problem.start), mu / (cone @ x))
+    best, length, least_gap, progress = (
+        Solution(problem.start, x, -np.inf, np.inf, 0),
+        0.0,
+        np.inf,
+        0,
+    )
+    with np.errstate(over="raise", invalid="raise", divide="raise"):
+        for count in range(_STEPS):
+            try:
+                here = _Linearised(problem, point)
+                gap = here.complementarity + here.error
+                if here.value > best.value or gap <= goal:
+                    best = Solution(point.state, point.x, here.value, gap, count)
+                if gap < 0.9 * least_gap:
+                    least_gap, progress = gap, count
+                if gap <= goal or count > progress + _PATIENCE:
+                    break
+                shrink = min(max((1 - length) ** 2, 0.02), 0.5)
+                target = max(shrink * here.complementarity, 0.3 * goal)
+                target = max(target, min(0.01 * here.error, here.complementarity))
+                point, length = here.advance(target / barriers)
+            except (FloatingPointError, OverflowError, np.linalg.LinAlgError):
+                break
+    return best
+
+
+class _Linearised:
+    """The problem near a point, with ρ = RR† and a change of state written R·E·R†."""
+
+    def __init__(self, problem: Problem, point: Point) -> None:
+        self.problem, self.point = problem, point
+        pattern, objective = problem.pattern, problem.objective
+        self.values, self.vectors = pattern.eigh(point.state)
+        self.root = self.vectors * np.sqrt(self.values)
+        self.entropy = Entropy(problem.events, point.state, problem.a)
+        self.gradient = self.entropy.gradient * pattern.mask
+        scores = objective.scores @ point.x
+        slack = problem.slack(self.gradient, scores)
+        self.slack, self.dual = self._scaled(slack), hermitian(self._scaled(point.dual))
+        self.gains = np.exp(problem.rates * scores)
+        self.statistics = inner(problem.operators, point.state)
+        self.statistics[problem.key] -= problem.a * LN2 * inner(self.gradient, point.state)
+        self.statistics *= self.gains
+        value, slope, self.curvature = objective.function(point.x)
+        self.value = value + problem.offset(pattern.least(slack))
+        self.pull = slope - self.statistics @ objective.scores
+        self.room = objective.cone @ point.x
+        self.complementarity = float(self.dual.trace().real + point.prices @ self.room)
+        miss = self.pull + point.prices @ objective.cone
+        self.error = float(np.linalg.norm(self.slack - self.dual) + abs(miss) @ (1 + abs(point.x)))
+
+    def _scaled(self, a: Array) -> Array:
+        return np.asarray(dagger(self.root) @ a @ self.root)
+
+    def _system(self) -> step.Solve:
+        problem, pattern, objective = self.problem, self.problem.pattern, self.problem.objective
+        rows = pattern.pack(self._scaled(problem.operators))
+        rows[problem.key] -= problem.a * LN2 * pattern.pack(self._scaled(self.gradient))
+        a = (objective.scores.T * self.gains) @ rows
+        c = (objective.scores.T * (problem.rates * self.statistics)) @ objective.scores
+        c += (objective.cone.T * (self.point.prices / self.room)) @ objective.cone - self.curvature
+        hessian, gain = self.entropy.hessian(self.root), self.gains[problem.key]
+        method = step.dense if pattern.dimension <= step.DENSE else step.krylov
+        guess = pattern.pack_weights(self._diagonal(gain))
+        return method(pattern, lambda e: gain * hessian(e) + hermitian(e @ self.dual), a, c, guess)
+
+    def _diagonal(self, gain: float) -> Array:
+        """The Hessian of −H(ρ), weighted by how often each eigenvector holds a secret, plus Z."""
+        often = np.zeros(len(self.values))
+        for events in self.problem.events:
+            often += events.weights @ (abs(events.factors @ self.vectors) ** 2).sum(1)
+        logs, dual = np.log(self.values), self.dual.diagonal().real
+        kubo_mori = self.values[:, None] / exprel(logs[:, None] - logs)
+        weights = gain / LN2 * np.sqrt(often * often[:, None])
+        return np.asarray(weights * kubo_mori + (dual + dual[:, None]) / 2)
+
+    def advance(self, mu: float) -> tuple[Point, float]:
+        """One damped Newton step toward the path at μ, and its length."""
+        problem, point, pattern = self.problem, self.point, self.problem.pattern
+        cone, centre = problem.objective.cone, mu * np.eye(pattern.size)
+        first, second = pattern.pack(centre - self.slack), self.pull + (mu / self.room) @ cone
+        packed, dx = self._system()(first, second, 0.1 * mu)
+        e = pattern.unpack(packed)
+        dual_step = centre - hermitian(e @ self.dual) - self.dual
+        price_step = (mu - point.prices * (cone @ dx)) / self.room - point.prices
+        # How fast each variable nears its boundary, and each exponential leaves its tangent.
+        whiten = np.linalg.inv(np.linalg.cholesky(self.dual))
+        speeds = [
+            -pattern.least(e),
+            -pattern.least(whiten @ dual_step @ dagger(whiten)),
+            *(-price_step / point.prices),
+            *(-(cone @ dx) / self.room),
+            abs(problem.rates * (problem.objective.scores @ dx)).max() / 1.5,
+        ]
+        length = 0.99 / max(*speeds, 0.99)
+        inverse = self.vectors / np.sqrt(self.values)
+        return Point(
+            hermitian(point.state + length * self.root @ e @ dagger(self.root)),
+            point.x + length * dx,
+            hermitian(inverse @ (self.dual + length * dual_step) @ dagger(inverse)),
+            point.prices + length * price_step,
+        ), length

@@ -1,0 +1,96 @@
+"""The blocks that an optimal state can be confined to, and whether it can be real.
+
+Confining it makes the search smaller, keeps the digits of rare events under loss, and leaves exact
+zeros in the witness that make the verifier fast.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from numeric.solver.arrays import Array, dagger
+
+_NOISE = 1e-12
+
+
+class Pattern:
+    def __init__(self, linked: Array, real: bool) -> None:
+        """`linked` marks the entries that may not be zero. Blocks are its connected parts."""
+        mask = linked | linked.T | np.eye(len(linked), dtype=bool)
+        while not np.array_equal(wider := (mask.astype(float) @ mask) > 0, mask):
+            mask = wider
+        self.mask, self.real, self.size = mask, real, len(mask)
+        self.blocks = blocks = [np.flatnonzero(mask[first]) for first in np.unique(mask.argmax(1))]
+        sizes = sorted({len(block) for block in blocks})
+        self._stacks = [np.array([b for b in blocks if len(b) == size]) for size in sizes]
+        self._entries = np.flatnonzero(mask)
+        self.dimension = (len(self._entries) + self.size) // 2 if real else len(self._entries)
+
+    def confine(self, a: Array) -> Array:
+        return np.asarray((a.real if self.real else a.astype(complex)) * self.mask)
+
+    def eigh(self, a: Array) -> tuple[Array, Array]:
+        """Eigenvalues, unsorted, and eigenvectors that have the same blocks."""
+        values, vectors = np.empty(self.size), np.zeros_like(a)
+        for stack in self._stacks:
+            at = stack[:, :, None], stack[:, None]
+            values[stack], vectors[at] = np.linalg.eigh(a[at])
+        return values, vectors
+
+    def least(self, a: Array) -> float:
+        """The least eigenvalue."""
+        return min(
+            float(np.linalg.eigvalsh(a[s[:, :, None], s[:, None]]).min()) for s in self._stacks
+        )
+
+    @cached_property
+    def _upper(self) -> tuple[Array, Array, Array]:
+        rows, columns = np.nonzero(np.triu(self.mask) if self.real else self.mask)
+        scale = np.where((rows == columns) | (not self.real), 1, np.sqrt(2))
+        return rows * self.size + columns, columns * self.size + rows, scale
+
+    def pack(self, a: Array) -> Array:
+        """Real orthonormal coordinates of a Hermitian matrix, or of each in a stack."""
+        at, _, scale = self._upper
+        entries = a.reshape(*a.shape[:-2], -1)[..., at]
+        return np.asarray(entries.real * scale if self.real else entries.real + entries.imag)
+
+    def pack_weights(self, weights: Array) -> Array:
+        """The coordinates' factors under an entrywise product with a real symmetric matrix."""
+        return np.asarray(weights.ravel()[self._upper[0]])
+
+    def unpack(self, coordinates: Array) -> Array:
+        at, mirror, scale = self._upper
+        shape = coordinates.shape[:-1]
+        flat = np.zeros((*shape, self.size**2), float if self.real else complex)
+        if self.real:
+            flat[..., at] = flat[..., mirror] = coordinates / scale
+        else:
+            flat[..., at] = coordinates * (0.5 + 0.5j)
+            flat[..., mirror] += coordinates * (0.5 - 0.5j)
+        return flat.reshape(*shape, self.size, self.size)
+
+    @cached_property
+    def basis(self) -> Array:
+        return self.unpack(np.eye(self.dimension))
+
+
+def find_pattern(operators: Array, gradient: Callable[[Array], Array]) -> Pattern:
+    """The finest pattern that holds the operators and that the gradient of W does not leave."""
+    size, random = operators.shape[-1], np.random.default_rng(0)
+    pattern = _widened(Pattern(np.eye(size, dtype=bool), real=True), operators)
+    while True:
+        root = pattern.confine(random.normal(size=(size, size, 2)) @ np.array([1, 1j]))
+        state = (root @ dagger(root) + size * np.eye(size)).astype(complex)
+        wider = _widened(pattern, gradient(state)[None])
+        if wider.dimension == pattern.dimension:
+            return wider
+        pattern = wider
+
+
+def _widened(pattern: Pattern, operators: Array) -> Pattern:
+    sizes = abs(operators)
+    noise = _NOISE * sizes.max((1, 2), keepdims=True)
+    real = pattern.real and not (abs(operators.imag) > noise).any()
+    return Pattern(pattern.mask | (sizes > noise).any(0), real)
