@@ -42,6 +42,7 @@ class Result:
     digest: str | None = None
     protocol_digest: str | None = None
     signers: tuple[Signer, ...] = ()
+    policy_failures: tuple[str, ...] = ()
     _document: Any = field(default=None, repr=False)
     _claim: Claim | None = field(default=None, repr=False)  # as read: true only with a proof
     _proof: Proof | None = field(default=None, repr=False)

@@ -1,0 +1,56 @@
+"""The entry point: it runs one command, and turns every ending into an exit status."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Sequence
+
+from certify.cli.console import note, survive_any_encoding
+from certify.cli.parser import needs_search, parse
+from certify.errors import CertifyError, InputError
+
+INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    survive_any_encoding()
+    try:
+        status = _run(sys.argv[1:] if argv is None else argv)
+        if sys.stdout is not None:
+            sys.stdout.flush()
+        return status
+    except CertifyError as error:
+        note(f"error: {error}" if isinstance(error, InputError) else str(error))
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        note("interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:
+        _drop_output()
+        return PIPE_CLOSED
+    except OSError as error:
+        _drop_output()
+        note(f"error: {error}")
+        return 2
+
+
+def _run(argv: Sequence[str]) -> int:
+    try:
+        args = parse(argv)
+    except SystemExit as stop:  # argparse has printed the help, the version or its complaint
+        return 2 if stop.code else 0
+    try:
+        return int(args.run(args))
+    except ModuleNotFoundError as error:
+        if error.name in ("flint", "cryptography"):
+            raise InputError(f"{error}; run: pip install python-flint cryptography") from None
+        raise needs_search(str(error)) from None
+
+
+def _drop_output() -> None:
+    """If standard output is broken, keep Python from failing on it again as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with contextlib.suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,67 @@
+"""One result, for a person at a terminal."""
+
+from collections.abc import Iterator
+
+from certify.certificate import Result
+from certify.errors import Reason
+from certify.files.text import plain
+from certify.model.claim import AsymptoticClaim, FiniteClaim
+from certify.verify import Proof
+from certify.words.claims import is_variable_length, protocol_sentence
+from certify.words.figures import at_least, at_most, exactly
+from certify.words.findings import NOT_INSECURE, cautions, mathematics_finding, signer_findings
+
+Row = tuple[str, str]
+
+
+def summary(result: Result, name: str) -> str:
+    """Several lines, with no line end after the last. None starts with a user's text."""
+    verdict = "VERIFIED" if result.verified else "REJECTED"
+    rows = [f"  {title:<17}{plain(text)}" for title, text in _rows(result)]
+    return "\n".join([f"{verdict}  {plain(name)}", *rows])
+
+
+def _rows(result: Result) -> Iterator[Row]:
+    if result.reason == Reason.POLICY:
+        yield from (("policy", failure) for failure in result.policy_failures)
+    elif result.reason:
+        yield "failed check", f"{result.reason}: {result.message}"
+    if result.reason == Reason.UNREADABLE:
+        return
+    yield "mathematics", mathematics_finding(result)
+    if result._claim is not None:
+        yield "protocol", protocol_sentence(result._claim)
+    if result.verified and (proof := result._proof):
+        claim = proof.claim
+        yield from (
+            _finite(claim, proof) if isinstance(claim, FiniteClaim) else _asymptotic(claim, proof)
+        )
+    yield from (("signer", finding) for finding in signer_findings(result))
+    if result.verified:
+        yield "digest", str(result.digest)
+    yield from (("warning", caution) for caution in cautions(result))
+    if result._proof is None:
+        yield "note", NOT_INSECURE
+
+
+def _finite(claim: FiniteClaim, proof: Proof) -> Iterator[Row]:
+    varies = " at the expected counts (variable length)" * is_variable_length(claim)
+    yield "key length", f"{claim.key_length:,} bits from {claim.rounds:,} rounds{varies}"
+    yield "key rate", f"{at_least(proof.key_rate)} bits a round, by the {claim.bound.kind} bound"
+    yield "security", f"secrecy {exactly(claim.secrecy)}, correctness {exactly(claim.correctness)}"
+    if proof.abort_probability is not None:
+        yield "honest abort", f"probability at most {at_most(proof.abort_probability)}"
+    efficiency = proof.ec_efficiency
+    implied = (
+        "the honest run has no errors"
+        if efficiency is None
+        else f"an error-correction efficiency of {at_least(efficiency, 4)}"
+    )
+    yield "leak cap", f"{claim.leak_bits:,} bits ({implied})"
+
+
+def _asymptotic(claim: AsymptoticClaim, proof: Proof) -> Iterator[Row]:
+    top = "" if claim.entropy_upper is None else f" and at most {at_most(claim.entropy_upper, 12)}"
+    yield "entropy", f"at least {at_least(claim.entropy_lower, 12)}{top} bits a round"
+    yield "key rate", f"{at_least(proof.key_rate)} bits a round, asymptotic: not for a finite run"
+    yield "leak", f"an error-correction efficiency of {exactly(claim.ec_efficiency)}"

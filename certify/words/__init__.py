@@ -1,0 +1,1 @@
+"""Plain-text wording, shared by the terminal and the report."""

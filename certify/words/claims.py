@@ -1,0 +1,125 @@
+"""A claim in sentences. They say what is claimed, not that it holds."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from certify.files.text import plain
+from certify.model.acceptance import Ball, Inequality, Linear, Threshold, VariableLength
+from certify.model.claim import AsymptoticClaim, Claim, FiniteClaim
+from certify.model.presets import Preset
+from certify.model.protocol import Outcome, size_of
+from certify.words.figures import at_least, at_most, exactly
+
+MOST_TERMS = 64
+
+_PRESETS = {
+    "bb84": "entanglement-based BB84",
+    "six-four": "entanglement-based, three bases for Alice and two for Bob",
+    "two-mub": "entanglement-based, two mutually unbiased bases in dimension {}",
+    "optical-bb84": "entanglement-based BB84 with loss",
+    "pm-bb84": "prepare-and-measure BB84 with loss",
+}
+
+
+def is_variable_length(claim: Claim | None) -> bool:
+    return isinstance(claim, FiniteClaim) and isinstance(claim.acceptance, VariableLength)
+
+
+def protocol_sentence(claim: Claim) -> str:
+    """The protocol as the verifier understood it. Only a preset's text starts with "preset"."""
+    protocol = claim.setup.protocol
+    if isinstance(protocol, Preset):
+        what = _PRESETS[protocol.name].format(protocol.dimension)
+        return f"preset {protocol.name} ({what}), p_z = {exactly(protocol.p_z)}"
+    kind = "prepare-and-measure" if protocol.source else "entanglement-based"
+    alice = _side(protocol.alice, "signals" if protocol.source else "outcomes")
+    coin = protocol.test_probability
+    tests = "by announcement" if coin is None else f"by a coin with probability {exactly(coin)}"
+    sentence = (
+        f"written out, {kind}: Alice has {alice}, Bob has {_side(protocol.bob, 'outcomes')}, "
+        f"tests are chosen {tests}"
+    )
+    name = plain(protocol.name.replace('"', '\\"'))
+    return f'{sentence}; its author calls it "{name}" (free text)' if name else sentence
+
+
+def _side(outcomes: tuple[Outcome, ...], noun: str) -> str:
+    size = max((size_of(o.operator) for o in outcomes if o.operator is not None), default=0)
+    return f"{len(outcomes)} {noun} in dimension {size}"
+
+
+def claim_sentence(claim: Claim) -> str:
+    if isinstance(claim, AsymptoticClaim):
+        top = claim.entropy_upper
+        end = "" if top is None else f" and at most {at_most(top, 12)}"
+        return (
+            "In the limit of many rounds, at the honest statistics, the least entropy of the raw "
+            f"key is at least {at_least(claim.entropy_lower, 12)}{end} bits a round. "
+            "This gives no key length for a finite run."
+        )
+    secure = (
+        f"The key is {exactly(claim.secrecy)}-secret and {exactly(claim.correctness)}-correct "
+        f"against any attack on the channel, if error correction sends at most "
+        f"{claim.leak_bits:,} bits."
+    )
+    if is_variable_length(claim):
+        return (
+            f"A run of {claim.rounds:,} rounds may keep a key whose length follows from its "
+            f"counts: {claim.key_length:,} bits at the expected counts. {secure}"
+        )
+    return (
+        f"A run of {claim.rounds:,} rounds that passes the acceptance test may keep "
+        f"{claim.key_length:,} bits of key. {secure}"
+    )
+
+
+def acceptance_lines(claim: Claim) -> list[str]:
+    """What a device must check, with exact numbers: a heading, then one condition a line."""
+    if isinstance(claim, AsymptoticClaim):
+        which = "every label" if claim.all_labels else "the test labels"
+        return [f"There is no test: the claim holds at the honest probabilities of {which}."]
+    test = claim.acceptance
+    if isinstance(test, VariableLength):
+        return [
+            "There is no fixed test. With N(label) the number of rounds with a label, a run may "
+            "keep this score, less the bits for error correction and hashing:",
+            _weighted_sum(test.weights),
+        ]
+    heading = "With N(label) the number of rounds with a label, a run is accepted only if:"
+    return [heading, *_conditions(test)]
+
+
+def _conditions(test: Threshold | Ball | Linear) -> list[str]:
+    if isinstance(test, Linear):
+        return [_inequality(inequality) for inequality in test.inequalities]
+    if isinstance(test, Threshold):
+        cap = [] if test.max_tests is None else [f"it has at most {test.max_tests:,} test rounds"]
+        return [_inequality(test.inequality), *cap]
+    terms = [f"+ |N({plain(x)}) - {exactly(share)}·m|" for x, share in test.centre.items()]
+    many = f"exactly {test.max_tests:,}" if test.fixed else f"at most {test.max_tests:,}"
+    return [
+        f"its number m of test rounds is {many}",
+        f"{_joined(terms)} ≤ {exactly(test.tolerance)}·m",
+    ]
+
+
+def _inequality(inequality: Inequality) -> str:
+    weights, end = inequality.weights, inequality.at_least
+    if all(weight <= 0 for weight in weights.values()):
+        return f"{_weighted_sum({label: -w for label, w in weights.items()})} ≤ {exactly(-end)}"
+    return f"{_weighted_sum(weights)} ≥ {exactly(end)}"
+
+
+def _weighted_sum(weights: Mapping[str, Fraction]) -> str:
+    return _joined([_term(weight, label) for label, weight in weights.items() if weight])
+
+
+def _term(weight: Fraction, label: str) -> str:
+    factor = "" if abs(weight) == 1 else f"{exactly(abs(weight))}·"
+    return f"{'-' if weight < 0 else '+'} {factor}N({plain(label)})"
+
+
+def _joined(terms: list[str]) -> str:
+    rest = len(terms) - MOST_TERMS
+    more = [f"+ ({rest:,} more terms, in the certificate)"] if rest > 0 else []
+    return " ".join(terms[:MOST_TERMS] + more).removeprefix("+ ") or "0"

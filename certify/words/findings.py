@@ -1,0 +1,56 @@
+"""A verdict in words. The mathematics and the signer are separate findings."""
+
+from fractions import Fraction
+
+from certify.certificate import Result, Signer
+from certify.errors import Reason
+from certify.files.text import plain
+from certify.words.figures import at_least, at_most
+
+LARGE_ABORT = Fraction(1, 100)
+NOT_INSECURE = (
+    '"Not established" does not mean "insecure": this certificate does not prove its claim, '
+    "and another one might."
+)
+
+
+def mathematics_finding(result: Result) -> str:
+    if result._proof is not None:
+        return "proved"
+    if result.reason in (Reason.SIGNATURE, Reason.UNREADABLE):
+        return "not checked"
+    return "not established"
+
+
+def signer_findings(result: Result) -> list[str]:
+    """One line for each signer. Empty if the check stopped before the signatures."""
+    if result.reason == Reason.SIGNATURE:
+        return ["a signature is broken"]
+    if not result.signers:
+        return ["unsigned"] if result._claim is not None else []
+    listed = result.reason == Reason.SIGNER or any(s.principals for s in result.signers)
+    return [_signer(signer, listed) for signer in result.signers]
+
+
+def _signer(signer: Signer, has_list: bool) -> str:
+    if signer.principals:
+        return f"{plain(signer.principals)}, on the trust list ({signer.fingerprint})"
+    standing = "not trusted" if has_list else "not checked against a trust list"
+    return f"{signer.fingerprint}, {standing}"
+
+
+def cautions(result: Result) -> list[str]:
+    """What makes a true claim worth less than it looks."""
+    found, abort, efficiency = [], result.abort_probability, result.ec_efficiency
+    if abort is not None and abort > LARGE_ABORT:
+        found.append(
+            f"an honest run may abort, and give no key, with probability up to {at_most(abort)}"
+        )
+    if efficiency is not None and efficiency < 1:
+        found.append(
+            f"the leak implies an error-correction efficiency of {at_least(efficiency, 4)}, below "
+            "the Shannon limit of 1: no code can correct the honest run's errors with so few bits"
+        )
+    if result.key_rate is not None and result.key_rate <= 0:
+        found.append("error correction costs all the entropy, so this claim gives no key")
+    return found

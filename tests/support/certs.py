@@ -1,0 +1,61 @@
+"""Small certificates of each kind, unsigned, each proved once for the whole run."""
+
+import json
+from functools import cache
+from pathlib import Path
+
+from certify.certificate import check_text
+from numeric.api import prove
+
+_EXAMPLES = Path(__file__).parents[2] / "examples" / "protocols"
+_BB84 = {"rounds": 10**6, "qber": "0.01", "p_z": "0.9"}
+_BALL = {"bound": "eat-renyi", "test": "ball", "tolerance": "0.02"}
+KINDS = {
+    "threshold": ("bb84", _BB84 | {"bound": "weighted-renyi", "test": "threshold"}),
+    "variable": ("bb84", _BB84 | {"bound": "weighted-renyi", "test": "none"}),
+    "eat": ("bb84", _BB84 | {"bound": "eat-renyi", "test": "threshold"}),
+    "smooth": ("bb84", _BB84 | {"bound": "eat-smooth", "test": "threshold", "rounds": 10**8}),
+    "ball": ("bb84", _BB84 | _BALL | {"max_tests": 10500}),
+    "fixed-tests": ("bb84", _BB84 | _BALL | {"fixed_tests": 10000}),
+    "noiseless": ("bb84", _BB84 | {"qber": 0}),
+    "asymptotic": ("bb84", _BB84 | {"rounds": "asymptotic"}),
+    "lossy": ("pm-bb84", _BB84 | {"loss_db": 3}),
+    "linear": (_EXAMPLES / "fixed-device-test.toml", {}),
+    "written-out": (_EXAMPLES / "six-state.toml", {}),
+}
+
+
+@cache
+def text(kind="threshold", **keys):
+    """The certificate's text. `keys` are spec keys, and override those of the kind."""
+    spec, defaults = KINDS[kind]
+    return prove(spec, **defaults | keys).text
+
+
+def document(kind="threshold", **keys):
+    """A fresh copy of the parsed JSON, free to be changed."""
+    return json.loads(text(kind, **keys))
+
+
+@cache
+def result(kind="threshold", **keys):
+    return check_text(text(kind, **keys), kind)
+
+
+def with_claim(kind="threshold", **fields):
+    """The document with these fields of its claim replaced."""
+    changed = document(kind)
+    changed["statement"]["claim"].update(fields)
+    return changed
+
+
+def overclaimed(kind="threshold"):
+    """A document that claims 1,000 bits more than the search found."""
+    return with_claim(kind, key_length=str(result(kind).key_length + 1000))
+
+
+def save(path, content="threshold"):
+    """Write a kind of certificate, or a document, and return the path."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text(content) if isinstance(content, str) else json.dumps(content), "utf-8")
+    return path
