@@ -29,18 +29,13 @@ def stated_tests(run: Run) -> int | None:
 
 
 def ball(run: Run, tests: int) -> Ball:
-    """The ball around the honest distribution of the tests, rounded to 14 digits."""
+    """The ball around the honest distribution of the tests, rounded to 13 digits."""
     shape = run.model.shape
     masses = run.model.masses[shape.is_test]
-    shares = [Fraction(f"{round(x, 15 + _zeros(run)):.14g}") for x in masses / masses.sum()]
+    shares = [Fraction(f"{x:.13g}") for x in masses / masses.sum()]
     shares[int(masses.argmax())] += 1 - sum(shares)
     centre = dict(zip(shape.rounds.tests, shares, strict=True))
     return Ball(centre, run.spec.tolerance or Fraction(0), tests, run.spec.fixed_tests is not None)
-
-
-def _zeros(run: Run) -> int:
-    """Under loss, small shares are real; otherwise what is below 1e-15 is rounding."""
-    return max(0, int(-np.log10(run.scale)) - 1)
 
 
 def spent(run: Run) -> float:
@@ -53,11 +48,10 @@ def spent(run: Run) -> float:
         total += float(ball_abort(test, q, arb(gamma), run.n).upper())
     if isinstance(spec.max_tests, int):
         total += _cap_tail(run.n, gamma, spec.max_tests) + _excess(gamma * run.n, spec.max_tests)
-    q_all = run.model.distribution
     for weights, floor in zip(*as_arrays(spec.inequalities, run.labels), strict=True):
-        if run.n * weights[q_all > 1e-15 * run.scale].min() < floor:
-            total += exp(-run.n * tails.at_level(q_all, weights, floor / run.n).divergence)
-            gains, losses = (run.n * q_all @ np.maximum(sign * weights, 0) for sign in (1, -1))
+        if run.n * weights[run.q > 0].min() < floor:
+            total += exp(-run.n * tails.at_level(run.q, weights, floor / run.n).divergence)
+            gains, losses = (run.n * run.q @ np.maximum(sign * weights, 0) for sign in (1, -1))
             total += _excess(losses + max(floor, 0), gains + max(-floor, 0))
     return total
 

@@ -12,6 +12,7 @@ from certify.model.claim import WEIGHTED_RENYI
 from numeric.errors import NoKey
 from numeric.search.costs import most_tests
 from numeric.search.design import Landscape
+from numeric.search.direct import direct
 from numeric.search.linear import least_sum
 from numeric.search.run import Run, Runs
 from numeric.spec.model import Spec
@@ -43,12 +44,21 @@ def missing_inequality(run: Run) -> str | None:
     )
 
 
-def shortfall(terms: Mapping[str, Fraction]) -> str:
-    costs = sorted((name for name in terms if name in TERMS), key=terms.__getitem__)
-    rest = ", ".join(f"{TERMS[name]} {float(-terms[name]):,.0f}" for name in costs[1:])
+def shortfall(run: Run, proved: Mapping[str, Fraction]) -> str:
+    """The terms that took the key, largest first, set against the entropy of an endless run."""
+    endless = replace(run, spec=replace(run.spec, rounds=None, monitor="all"))
+    entropy = run.n * max(direct(endless, 0, 0).rate + endless.leak, 0)
+    costs = {name: float(-proved.get(name, 0)) for name in TERMS}
+    costs["statistics"] += entropy - float(proved["entropy"])
+    if costs["error_correction"] >= entropy:
+        worst = "error_correction"
+    else:
+        worst = max(costs.keys() - {"error_correction"}, key=costs.__getitem__)
+    others = (name for name in TERMS if name != worst and costs[name] >= 1)
+    rest = ", ".join(f"{TERMS[name]} {costs[name]:,.0f}" for name in others)
     return (
-        f"no key: of {float(terms['entropy']):,.0f} bits of entropy, {TERMS[costs[0]]} takes "
-        f"{float(-terms[costs[0]]):,.0f} ({rest})."
+        f"no key: {TERMS[worst]} takes {costs[worst]:,.0f} bits, and the run has {entropy:,.0f} "
+        f"bits of entropy. The other costs are: {rest or 'none'}."
     )
 
 

@@ -18,7 +18,9 @@ def climb(
     box: Sequence[Interval],
     enough: float = np.inf,
 ) -> Array:
-    """Newton's method on finite differences, in a box. Stops early at a value above `enough`."""
+    """Newton's method on finite differences, in a box. With `enough`, it stops at a value above
+    that, or once it is plain that there is none.
+    """
     known = cache(lambda point: function(np.array(point)))
 
     def f(point: Array) -> float:
@@ -37,17 +39,18 @@ def climb(
         slope += curvature @ (x - centre)
         free = ~(((x <= low) & (slope < 0)) | ((x >= high) & (slope > 0)))
         while True:
-            step = np.clip(x + _step(slope, curvature, free, radius), low, high) - x
-            size = abs(step / probe).max() * _PROBE
-            if size < 1e-3 or f(x + step) > f(x):
+            trial = np.clip(x + _step(slope, curvature, free, radius), low, high)
+            size = abs((trial - x) / probe).max() * _PROBE
+            if size < 1e-3:
+                return np.asarray(x)
+            if f(trial) > f(x):
                 break
-            radius = abs(step).max() / 3
-        while size > 0.3 and f(longer := np.clip(x + 2 * step, low, high)) > f(x + step):
-            step = longer - x
-        if size < 1e-3:
-            break
-        x, radius = np.clip(x + step, low, high), min(2 * radius, 2.0)
-        if size < 0.02:
+            radius = abs(trial - x).max() / 3
+        while size > 0.3 and f(further := np.clip(2 * trial - x, low, high)) > f(trial):
+            trial = further
+        gain, x, radius = f(trial) - f(x), trial, min(2 * radius, 2.0)
+        hopeless = enough < np.inf and gain < 0.02 * (enough - f(x))
+        if size < 0.02 or gain < 1e-8 * abs(f(x)) or hopeless:
             break
     return np.asarray(x)
 

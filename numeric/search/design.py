@@ -17,7 +17,8 @@ from numeric.search.run import Run, Runs, log_of
 from numeric.solver.arrays import Array
 from numeric.spec.model import Spec
 
-ORDER = "order"
+ORDER, TILT = "order", "tilt"  # see `direct`
+Method = Callable[[Run, float, float], Draft]
 Point = Mapping[str, float]
 # p_z and the coin are searched as the log-odds of a test basis, and of a test.
 RANGES = {
@@ -25,6 +26,7 @@ RANGES = {
     "test_probability": (-28.0, 4.0),
     "mean_pairs": (-12.0, 0.0),
     ORDER: (-38.0, -0.002),
+    TILT: (-8.0, 8.0),
 }
 # The asymptotic rate only grows as tests get rarer.
 _ASYMPTOTIC = {"p_z": 1 - Fraction(1, 10**6), "test_probability": Fraction(0)}
@@ -39,7 +41,7 @@ def _value(name: str, t: float, digits: int) -> Fraction:
 class Landscape:
     """The key rate as a function of the open parameters."""
 
-    def __init__(self, spec: Spec, runs: Runs, method: Callable[[Run, float], Draft] = direct):
+    def __init__(self, spec: Spec, runs: Runs, method: Method = direct):
         self.spec, self.runs, self.method = spec, runs, method
         finite = spec.rounds is not None
         self.fixed = {} if finite else {k: x for k, x in _ASYMPTOTIC.items() if k in spec.open}
@@ -50,16 +52,19 @@ class Landscape:
         self.limited = self.names[0] if self.budgeted and self.names else None
         if finite and spec.alpha is None and spec.method != "algorithm-2":
             self.names.append(ORDER)
+        if finite and spec.test == "threshold" and spec.method == "direct":
+            self.names.append(TILT)
 
     def run(self, point: Point, digits: int = 17) -> Run:
-        chosen = {name: _value(name, t, digits) for name, t in point.items() if name != ORDER}
+        chosen = {name: _value(name, point[name], digits) for name in point if name in self.spec.open}
         return self.runs.at(self.spec, self.fixed | chosen)
 
     def draft(self, point: Point, rounded: bool = False) -> Draft:
         run = self.run(point, 17 if not rounded else 4 if self.limited is None else 9)
-        if ORDER not in point:
-            return self.method(run, float((self.spec.alpha or 2) - 1))
-        return self.method(run, float(_value(ORDER, point[ORDER], 3 if rounded else 17)))
+        order = (self.spec.alpha or Fraction(2)) - 1
+        if ORDER in point:
+            order = _value(ORDER, point[ORDER], 3 if rounded else 17)
+        return self.method(run, float(order), exp(point.get(TILT, 0)))
 
     def best(self, start: Point | None = None, any_key: bool = False) -> dict[str, float]:
         """The point of most key or, with `any_key`, the first that has any."""
@@ -103,10 +108,10 @@ class Landscape:
 
     def _guess(self) -> dict[str, float]:
         """The balance of the leading terms, for a typical variance."""
-        point = {name: -2.3 for name in self.names if name != ORDER}
+        point = dict.fromkeys(self.names, -2.3)
         run, security = self.run(point), -log_of(self.spec.secrecy)
         survival = run.model.survival
-        gamma = min(0.4 * (security / (run.n * survival)) ** (1 / 3) * 2, 0.2)
+        gamma = min(0.8 * (security / (run.n * survival)) ** (1 / 3), 0.2)
         odds = {"p_z": sqrt(gamma), "test_probability": gamma}
         point |= {name: log(x / (1 - x)) for name, x in odds.items() if name in point}
         if ORDER in self.names:
@@ -115,6 +120,9 @@ class Landscape:
             point[ORDER] = log(min(sqrt(weight * security * gamma / (run.n * survival)), 0.3))
             if self.spec.method == "algorithm-1":
                 point[ORDER] = log(0.03)
+        if TILT in self.names:
+            ratio = log_of(self.spec.abort_probability) / -security
+            point[TILT] = log(ratio) / 2 + (-0.4 if self.spec.bound == "weighted-renyi" else 1.5)
         return point
 
     def _allowed(self, point: Point, name: str) -> Interval:

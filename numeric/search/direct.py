@@ -22,15 +22,16 @@ class Draft:
     rate: float
 
 
-def direct(run: Run, order: float) -> Draft:
+def direct(run: Run, order: float, tilt: float) -> Draft:
+    """`tilt` is the s of a threshold's Chernoff bound, over the order."""
     if run.spec.rounds is None:
         posed, bits = problems.asymptotic(run), 0.0
     elif run.spec.bound == WEIGHTED_RENYI:
-        posed = problems.weighted_renyi(run, order)
+        posed = problems.weighted_renyi(run, order, tilt * order)
         bits = -(1 + 1 / order) * log_of(run.spec.secrecy)
     else:
         fixed = charges(run, order)
-        posed, bits = problems.eat(run, order, fixed), fixed.bits
+        posed, bits = problems.eat(run, order, tilt * order, fixed), fixed.bits
     found = solve(posed.problem)
     scores = posed.problem.objective.scores @ found.x
     return Draft(run, posed, found.state, scores, order, found.value - bits / run.n - run.leak)

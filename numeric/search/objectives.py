@@ -48,21 +48,20 @@ def plus_linear(objective: Objective, slope: Array) -> Objective:
     return _plus(objective, lambda x: (float(slope @ x), slope, flat))
 
 
-def plus_threshold(objective: Objective, f: Array, q: Array, rate: float) -> Objective:
-    """The highest threshold that the honest mean misses with probability e^(−n·rate)."""
+def plus_threshold(objective: Objective, f: Array, q: Array, rate: float, s: float) -> Objective:
+    """−(rate + ln Σ q·e^(−sf))/s: the mean falls below it with probability at most e^(−n·rate).
+
+    With the best s for each f this would be a norm, on which Newton's method cycles.
+    """
 
     def term(x: Array) -> Derivatives:
         scores = f @ x
-        tilt = tails.at_rate(q, scores, rate)
-        p = tilt.distribution
-        mean = p @ f
-        centred = f - mean
-        moves = (p * (centred @ x)) @ centred  # the tilt moves with the scores
-        covariance = (centred.T * p) @ centred - np.outer(moves, moves) / max(tilt.variance, 1e-300)
-        value = float(q @ scores) - tilt.shift + (tilt.divergence - rate) / tilt.s
-        return value, mean, -tilt.s * covariance
+        tilt = tails.tilted(q, scores - q @ scores, s)
+        mean = tilt.distribution @ f
+        covariance = ((f - mean).T * tilt.distribution) @ (f - mean)
+        return float(q @ scores) - tilt.shift + (tilt.divergence - rate) / s, mean, -s * covariance
 
-    return _plus(objective, term)
+    return replace(_plus(objective, term), exponents=s * (f - q @ f)[q > 0])
 
 
 def plus_inequalities(objective: Objective, f: Array, weights: Array, floors: Array) -> Objective:

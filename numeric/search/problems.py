@@ -40,12 +40,12 @@ def _marginals(run: Run, pattern: Pattern) -> Array:
     return pattern.confine(basis[~basis.imag.any((1, 2))] if pattern.real else basis)
 
 
-def _tested(run: Run, objective: Objective, f: Array, budget: float) -> Objective:
+def _tested(run: Run, objective: Objective, f: Array, budget: float, s: float) -> Objective:
     """Add the least accepted mean of f, for any test but the ball."""
     if run.spec.test == "none":
         return objectives.plus_linear(objective, run.q @ f)
     if run.spec.test == "threshold":
-        return objectives.plus_threshold(objective, f, run.q, -log(budget) / run.n)
+        return objectives.plus_threshold(objective, f, run.q, -log(budget) / run.n, s)
     weights, floors = as_arrays(run.spec.inequalities, run.labels)
     typical = inner(run.model.operators, run.model.mixed(_START_NOISE)) * run.model.weights
     sizes = np.maximum(abs(weights) @ typical + abs(floors) / run.n, 1e-300) / run.scale
@@ -54,14 +54,14 @@ def _tested(run: Run, objective: Objective, f: Array, budget: float) -> Objectiv
     return objectives.plus_inequalities(objective, f, weights / sizes[:, None], floors)
 
 
-def weighted_renyi(run: Run, alpha_less_one: float) -> Posed:
+def weighted_renyi(run: Run, alpha_less_one: float, s: float) -> Posed:
     model, count = run.model, len(run.labels)
     pattern = model.pattern(with_tests=False, all_labels=True)
     operators = pattern.confine(model.operators * model.weights[:, None, None])
     operators = np.concatenate([operators, _marginals(run, pattern)])
     unit = np.eye(len(operators))
     objective = objectives.free_scores(unit[model.shape.key] / 2)
-    objective = _tested(run, objective, unit[:count], abort.budget(run))
+    objective = _tested(run, objective, unit[:count], abort.budget(run), s)
     problem = _problem(run, operators, count, objective, False, pattern)
     a = alpha_less_one / (1 + alpha_less_one)
     return Posed(replace(problem, a=a, key=model.shape.key), run.labels)
@@ -82,11 +82,11 @@ def test_distribution(run: Run) -> Array:
     return np.asarray(tested / tested.sum())
 
 
-def eat(run: Run, beta_less_one: float, charges: Charges) -> Posed:
+def eat(run: Run, beta_less_one: float, s: float, charges: Charges) -> Posed:
     count = len(run.model.shape.rounds.tests)
     objective = objectives.bracketed_scores(count, lambda d: second_order(run, beta_less_one, d))
     if run.spec.test != "ball":
-        return eat_with(run, _tested(run, objective, crossover(run), charges.abort))
+        return eat_with(run, _tested(run, objective, crossover(run), charges.abort, s))
     # A score above the level from which the ball takes its mass is never of use, so the least
     # mean over the ball is g·q̄ − (ξ/2)(max g − min g).
     r = max((charges.cap or 0) / (run.model.test_probability * run.n), 1)

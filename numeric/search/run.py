@@ -10,7 +10,7 @@ import numpy as np
 
 from certify.model.presets import Preset
 from certify.model.protocol import Side
-from numeric.solver.arrays import Array, inner, real_if_exactly, to_array
+from numeric.solver.arrays import Array, real_if_exactly, to_array
 from numeric.solver.model import Model, Shape
 from numeric.spec.model import STAND_INS, Spec
 
@@ -31,11 +31,9 @@ class Run:
     def labels(self) -> tuple[str, ...]:
         return self.model.shape.rounds.labels
 
-    @cached_property
+    @property
     def q(self) -> Array:
-        """The honest distribution, with a trace of noise so that no label is impossible."""
-        model = self.model
-        return np.maximum(inner(model.operators, model.mixed()), 0) * model.weights
+        return self.model.distribution
 
     @property
     def scale(self) -> float:

@@ -1,6 +1,6 @@
 """The whole search, from a spec to a verified, unsigned certificate."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,7 +16,7 @@ from certify.model.claim import WEIGHTED_RENYI
 from certify.verify import PRECISION_LOCK
 from numeric.errors import NoKey
 from numeric.search import advice
-from numeric.search.design import Landscape, check_budget, is_fixed_in_full
+from numeric.search.design import Landscape, Method, check_budget, is_fixed_in_full
 from numeric.search.direct import Draft, direct
 from numeric.search.finish import ShortOfKey, finish
 from numeric.search.run import Design, Run, Runs
@@ -58,7 +58,7 @@ def _search(spec: Spec, advise: bool) -> Found:
     try:
         result = finish(draft, honest)
     except ShortOfKey as short:
-        sentences = [advice.shortfall(short.terms)]
+        sentences = [advice.shortfall(draft.run, short.terms)]
         if advise:
             sentences.append(advice.rounds_needed(spec, runs))
         if advise and spec.bound != WEIGHTED_RENYI:
@@ -77,12 +77,12 @@ def best_draft(spec: Spec, runs: Runs, warnings: list[str]) -> Draft:
     return landscape.draft(landscape.best(), rounded=True)
 
 
-def _method(spec: Spec, warnings: list[str]) -> Callable[[Run, float], Draft]:
+def _method(spec: Spec, warnings: list[str]) -> Method:
     if spec.method == "direct":
         return direct
     from numeric.search.algorithms import algorithm  # cvxpy takes a second to import
 
-    return lambda run, order: algorithm(run, order, warnings)
+    return lambda run, order, tilt: algorithm(run, order, warnings)
 
 
 def _check_possible(run: Run) -> None:

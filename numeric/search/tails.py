@@ -20,7 +20,7 @@ class Tilt:
     divergence: float  # from q, in nats
 
 
-def _tilt(q: Array, centred: Array, s: float) -> Tilt:
+def tilted(q: Array, centred: Array, s: float) -> Tilt:
     exponents = np.where(q > 0, -s * centred, 0)
     top = float(exponents.max())
     if top < 30:  # at large n the exponents are tiny, and only expm1 keeps their digits
@@ -29,8 +29,8 @@ def _tilt(q: Array, centred: Array, s: float) -> Tilt:
     else:
         logarithm = top + log(q @ np.exp(exponents - top))
         change = q * np.exp(exponents - logarithm) - q
-    tilted, shift = np.maximum(q + change, 0), -float(change @ centred)
-    return Tilt(s, tilted, shift, float(tilted @ (centred + shift) ** 2), s * shift - logarithm)
+    p, shift = np.maximum(q + change, 0), -float(change @ centred)
+    return Tilt(s, p, shift, float(p @ (centred + shift) ** 2), s * shift - logarithm)
 
 
 def at_rate(q: Array, w: Array, rate: float) -> Tilt:
@@ -55,7 +55,7 @@ def _reach(
     """Solve ratio = 1 for s. `ratio` also gives its derivative in ln s."""
     low, high, most = 0.0, inf, 1e9 / max(float(abs(centred[q > 0]).max()), 1e-9)
     for _ in range(60):
-        tilt = _tilt(q, centred, s := min(s, most))
+        tilt = tilted(q, centred, s := min(s, most))
         value, slope = ratio(tilt)
         low, high = (s, high) if value < 1 else (low, s)
         if abs(value - 1) < 1e-11 or low == most or high - low < 1e-11 * s:

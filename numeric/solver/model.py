@@ -82,7 +82,9 @@ class Model:
     @cached_property
     def masses(self) -> Array:
         """Each label's honest probability, before any coin."""
-        return np.maximum(inner(self.operators, self.honest), 0)
+        masses = inner(self.operators, self.honest)
+        rounding = 1e-15 * inner(abs(self.operators), abs(self.honest))
+        return np.where(masses > rounding, masses, 0)
 
     @property
     def distribution(self) -> Array:

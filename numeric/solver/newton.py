@@ -93,7 +93,7 @@ class _Linearised:
         c = (objective.scores.T * (problem.rates * self.statistics)) @ objective.scores
         c += (objective.cone.T * (self.point.prices / self.room)) @ objective.cone - self.curvature
         hessian, gain = self.entropy.hessian(self.root), self.gains[problem.key]
-        method = step.dense if pattern.dimension <= step.DENSE else step.krylov
+        method = step.dense if pattern.dimension * pattern.size**2 <= step.DENSE else step.krylov
         guess = pattern.pack_weights(self._diagonal(gain))
         return method(pattern, lambda e: gain * hessian(e) + hermitian(e @ self.dual), a, c, guess)
 
@@ -125,6 +125,8 @@ class _Linearised:
             *(-(cone @ dx) / self.room),
             abs(problem.rates * (problem.objective.scores @ dx)).max() / 1.5,
         ]
+        if problem.objective.exponents is not None:
+            speeds.append(abs(problem.objective.exponents @ dx).max() / 2)
         length = 0.99 / max(*speeds, 0.99)
         inverse = self.vectors / np.sqrt(self.values)
         return Point(

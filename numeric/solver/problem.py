@@ -20,6 +20,7 @@ class Objective:
     scores: Array
     cone: Array
     start: Array  # strictly inside the cone
+    exponents: Array | None = None  # exponents·x stands in an exponential of the function
 
 
 @dataclass(frozen=True)

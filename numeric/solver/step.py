@@ -10,7 +10,7 @@ import numpy as np
 from numeric.solver.arrays import Array
 from numeric.solver.pattern import Pattern
 
-DENSE = 100  # up to this many coordinates, H is written out
+DENSE = 20_000  # H is written out if a basis of states has at most this many entries
 _RIDGE = 1e-15  # dependent operators leave the system singular
 _KRYLOV_STEPS = 150
 
