@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sized
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
@@ -15,7 +16,8 @@ from certify.exact.grammar import DECIMAL, parse
 from certify.exact.matrix import Matrix
 
 T = TypeVar("T")
-_INTEGER = re.compile("0|-?[1-9][0-9]*")
+S = TypeVar("S", bound=Sized)
+_KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "a string"}
 _RATIONAL = re.compile(rf"-?{DECIMAL}(?:/{DECIMAL})?")
 
 
@@ -27,50 +29,46 @@ class Field:
     def error(self, cause: str) -> Rejected:
         return Rejected(Reason.MALFORMED, f"{self.path}: {cause}")
 
+    def _as(self, kind: type[S], limit: int = limits.LABELS) -> S:
+        if not isinstance(self.value, kind):
+            raise self.error(f"must be {_KINDS[kind]}")
+        limits.within(len(self.value), limit, f"length of {self.path}")
+        return self.value
+
     def members(self) -> dict[str, Field]:
-        if not isinstance(self.value, dict):
-            raise self.error("must be an object")
-        limits.within(len(self.value), limits.LABELS, f"fields in {self.path}")
-        return {key: Field(value, f"{self.path}.{key[:80]}") for key, value in self.value.items()}
+        return {key: self[key] for key in self._as(dict)}
 
     def only(self, *known: str) -> None:
         """Refuse any other field."""
-        for key in sorted(self.members().keys() - set(known)):
+        for key in sorted(self._as(dict).keys() - known):
             raise self.error(f"unknown field {key[:80]!r}; the fields here are {', '.join(known)}")
 
     def __contains__(self, key: str) -> bool:
-        return key in self.members()
+        return key in self._as(dict)
 
     def __getitem__(self, key: str) -> Field:
-        if key not in self:
+        if key not in (members := self._as(dict)):
             raise self.error(f"the field {key!r} is missing")
-        return self.members()[key]
+        return Field(members[key], f"{self.path}.{key[:80]}")
 
     def optional(self, key: str, read: Callable[[Field], T]) -> T | None:
         return read(self[key]) if key in self else None
 
     def one_of(self, *keys: str) -> str:
-        found = [key for key in keys if key in self]
-        if len(found) != 1:
+        if len(found := [key for key in keys if key in self]) != 1:
             raise self.error(f"give exactly one of {', '.join(keys)}")
         return found[0]
 
     def items(self, limit: int) -> list[Field]:
-        if not isinstance(self.value, list):
-            raise self.error("must be a list")
-        limits.within(len(self.value), limit, f"length of {self.path}")
-        return [Field(value, f"{self.path}[{k}]") for k, value in enumerate(self.value)]
+        return [Field(value, f"{self.path}[{k}]") for k, value in enumerate(self._as(list, limit))]
 
     def text(self, limit: int = limits.NAME_CHARACTERS) -> str:
-        if not isinstance(self.value, str):
-            raise self.error("must be a string")
-        limits.within(len(self.value), limit, f"characters in {self.path}")
-        return self.value
+        return self._as(str, limit)
 
     def choice(self, choices: Collection[str]) -> str:
-        if self.text() not in choices:
-            raise self.error(f"{self.text()!r} is not one of {', '.join(choices)}")
-        return self.text()
+        if (text := self.text()) not in choices:
+            raise self.error(f"{text!r} is not one of {', '.join(choices)}")
+        return text
 
     def number(self) -> Exact:
         text = self.text(limits.NUMBER_CHARACTERS)
@@ -81,13 +79,12 @@ class Field:
 
     def rational(self) -> Fraction:
         plain = _RATIONAL.fullmatch(self.text(limits.NUMBER_CHARACTERS))
-        value = self.number().fraction() if plain else None
-        if value is None:
+        if not plain or (value := self.number().fraction()) is None:
             raise self.error("must be a decimal or a fraction, such as 0.01, 1e-9 or 1/3")
         return value
 
     def integer(self) -> int:
-        if not _INTEGER.fullmatch(self.text(limits.NUMBER_CHARACTERS)):
+        if not re.fullmatch("0|-?[1-9][0-9]*", self.text(limits.NUMBER_CHARACTERS)):
             raise self.error("must be a whole number, in plain digits")
         return int(self.rational())
 
@@ -95,6 +92,9 @@ class Field:
         return {label: field.rational() for label, field in self.members().items()}
 
     def ket(self, limit: int) -> tuple[Exact, ...]:
+        with suppress(Rejected):  # an entry needs its own Field only to name its fault
+            if all(isinstance(entry, str) for entry in self._as(list, limit)):
+                return tuple(map(parse, self._as(list, limit)))
         return tuple(entry.number() for entry in self.items(limit))
 
     def matrix(self, limit: int) -> Matrix:

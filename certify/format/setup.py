@@ -1,5 +1,6 @@
 """The `protocol` and `honest` fields of a claim."""
 
+import re
 from fractions import Fraction
 
 from certify import limits
@@ -12,6 +13,7 @@ from certify.model.protocol import Operator, Outcome, Pair, Protocol
 
 PRESET, ENTANGLED, PREPARED = "preset", "entanglement-based", "prepare-and-measure"
 NO_VALUE = "none"  # ⊥, in a key map
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 
 
 def read_setup(claim: Field) -> Setup:
@@ -81,6 +83,8 @@ def _name(field: Field) -> str:
     name = field.text()
     if name in ("", NO_VALUE) or set(name) & set("/:="):
         raise field.error(f"{name!r} cannot be a name: it is empty or 'none', or holds / : or =")
+    if _CONTROL.search(name):
+        raise field.error(f"{name!r} cannot be a name: it holds a control character")
     return name
 
 
@@ -102,5 +106,8 @@ def _key_map(field: Field) -> dict[Pair, dict[str | None, str]]:
         pair, symbols = _pair(entry["pair"]), entry["map"].members().items()
         if pair in maps:
             raise entry.error(f"{list(pair)} has two key maps")
-        maps[pair] = {None if value == NO_VALUE else value: _name(to) for value, to in symbols}
+        maps[pair] = {
+            None if value == NO_VALUE else _name(Field(value, entry["map"].path)): _name(to)
+            for value, to in symbols
+        }
     return maps

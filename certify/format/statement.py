@@ -103,7 +103,7 @@ def _inequality(field: Field, *others: str) -> Inequality:
 
 
 def _witness(field: Field, claim: Claim) -> Witness:
-    field.only("tradeoff", "state", *_hints(claim))
+    field.only("tradeoff", "state", *_hints(claim, capped="delta" not in field))
     return Witness(
         tradeoff=field["tradeoff"].weights(),
         state=field["state"].matrix(limits.JOINT_DIMENSION),
@@ -119,7 +119,7 @@ def _witness(field: Field, claim: Claim) -> Witness:
     )
 
 
-def _hints(claim: Claim) -> list[str]:
+def _hints(claim: Claim, capped: bool) -> list[str]:
     """The fields that this kind of claim reads. Any other would be signed but never checked."""
     if isinstance(claim, AsymptoticClaim):
         return ["marginal"] + ["mixing"] * (claim.entropy_upper is not None)
@@ -131,7 +131,7 @@ def _hints(claim: Claim) -> list[str]:
         "smoothing": kind == EAT_SMOOTH,
         "hashing": kind == EAT_SMOOTH,
         "multipliers": linear,
-        "cap_multipliers": linear and kind == EAT_RENYI,
+        "cap_multipliers": linear and kind == EAT_RENYI and capped,
         "chernoff": not isinstance(claim.acceptance, Ball),
     }
     return [name for name in used if used[name]]
