@@ -26,7 +26,7 @@ RANGES = {
     "test_probability": (-28.0, 4.0),
     "mean_pairs": (-12.0, 0.0),
     ORDER: (-38.0, -0.002),
-    TILT: (-8.0, 8.0),
+    TILT: (-5.0, 5.0),
 }
 # The asymptotic rate only grows as tests get rarer.
 _ASYMPTOTIC = {"p_z": 1 - Fraction(1, 10**6), "test_probability": Fraction(0)}
@@ -56,7 +56,9 @@ class Landscape:
             self.names.append(TILT)
 
     def run(self, point: Point, digits: int = 17) -> Run:
-        chosen = {name: _value(name, point[name], digits) for name in point if name in self.spec.open}
+        chosen = {
+            name: _value(name, point[name], digits) for name in point if name in self.spec.open
+        }
         return self.runs.at(self.spec, self.fixed | chosen)
 
     def draft(self, point: Point, rounded: bool = False) -> Draft:

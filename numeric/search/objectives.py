@@ -61,7 +61,9 @@ def plus_threshold(objective: Objective, f: Array, q: Array, rate: float, s: flo
         covariance = ((f - mean).T * tilt.distribution) @ (f - mean)
         return float(q @ scores) - tilt.shift + (tilt.divergence - rate) / s, mean, -s * covariance
 
-    return replace(_plus(objective, term), exponents=s * (f - q @ f)[q > 0])
+    exponents = s * (f - q @ f)[q > 0]
+    start = objective.start / max(1, abs(exponents @ objective.start).max())
+    return replace(_plus(objective, term), exponents=exponents, start=start)
 
 
 def plus_inequalities(objective: Objective, f: Array, weights: Array, floors: Array) -> Objective:

@@ -4,7 +4,10 @@ It follows the path slack(ρ, x) = Z, ρZ = μI, ∇objective = the statistics o
 the most slack where the state is smallest, which is where rounding moves the logarithms most.
 """
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -14,6 +17,7 @@ from numeric.solver.entropy import Entropy
 from numeric.solver.problem import Problem, Solution
 
 ACCURACY = 1e-10  # the gap to reach, as a share of the problem's scale
+_NOISE = 2e-15  # no smaller gap can be seen beside scores of size 1
 _STEPS, _PATIENCE = 150, 25
 
 
@@ -25,36 +29,35 @@ class Point:
     prices: Array  # the multipliers of the cone
 
 
-def solve(problem: Problem, accuracy: float = ACCURACY) -> Solution:
+def solve(problem: Problem) -> Solution:
     """The best point that was met. It never fails: a poor point only gives a weaker key."""
-    goal, cone = accuracy * problem.scale, problem.objective.cone
-    barriers = problem.pattern.size + len(cone)
-    mu, x = 0.3 * problem.scale / barriers, problem.objective.start
-    point = Point(problem.start, x, mu * np.linalg.inv(problem.start), mu / (cone @ x))
-    best, length, least_gap, progress = (
-        Solution(problem.start, x, -np.inf, np.inf, 0),
-        0.0,
-        np.inf,
-        0,
-    )
-    with np.errstate(over="raise", invalid="raise", divide="raise"):
-        for count in range(_STEPS):
-            try:
-                here = _Linearised(problem, point)
-                gap = here.complementarity + here.error
-                if here.value > best.value or gap <= goal:
-                    best = Solution(point.state, point.x, here.value, gap, count)
-                if gap < 0.9 * least_gap:
-                    least_gap, progress = gap, count
-                if gap <= goal or count > progress + _PATIENCE:
-                    break
-                shrink = min(max((1 - length) ** 2, 0.02), 0.5)
-                target = max(shrink * here.complementarity, 0.3 * goal)
-                target = max(target, min(0.01 * here.error, here.complementarity))
-                point, length = here.advance(target / barriers)
-            except (FloatingPointError, OverflowError, np.linalg.LinAlgError):
+    goal = max(ACCURACY * problem.scale, _NOISE)
+    best = Solution(problem.start, problem.objective.start, -np.inf, np.inf, 0)
+    least_gap, progress = np.inf, 0
+    faults = suppress(FloatingPointError, OverflowError, np.linalg.LinAlgError)
+    with faults, np.errstate(over="raise", invalid="raise", divide="raise"):
+        for count, here in enumerate(islice(_path(problem, goal), _STEPS)):
+            gap = here.complementarity + here.error
+            if here.value > best.value or gap <= goal:
+                best = Solution(here.point.state, here.point.x, here.value, gap, count)
+            if gap < 0.9 * least_gap:
+                least_gap, progress = gap, count
+            if gap <= goal or count > progress + _PATIENCE:
                 break
     return best
+
+
+def _path(problem: Problem, goal: float) -> Iterator["_Linearised"]:
+    cone, x = problem.objective.cone, problem.objective.start
+    barriers = problem.pattern.size + len(cone)
+    mu, length = 0.3 * problem.scale / barriers, 0.0
+    point = Point(problem.start, x, mu * np.linalg.inv(problem.start), mu / (cone @ x))
+    while True:
+        yield (here := _Linearised(problem, point))
+        # μ falls fast after a full step, but not below the error, or the state jams at the edge.
+        shrink = min(max((1 - length) ** 2, 0.02), 0.5)
+        floor = max(min(0.3 * here.error, here.complementarity), 0.3 * goal)
+        point, length = here.advance(max(shrink * here.complementarity, floor) / barriers)
 
 
 class _Linearised:
