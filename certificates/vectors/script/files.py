@@ -22,9 +22,10 @@ def vectors(b: Bases) -> list[Vector]:
         return [(name, reason, it, why) for name, it, why in cases]
 
     cut = ("cut-short", "unreadable", document(b["eat-ball"])[:400], "The file is not JSON.")
+    empty = ("empty-file", "unreadable", "", "The file is empty.")
     return [
-        *group("json", "file", [cut, *rows("malformed", _json(b))]),
-        *group("field", "file", rows("malformed", _fields(b))),
+        *group("json", "file", [cut, empty, *rows("malformed", _json(b))]),
+        *group("field", "file", rows("malformed", _fields(b) + _strays(b))),
         *group("shape", "file", rows("malformed", _shapes(b))),
         *group("number", "file", rows("malformed", _numbers(b))),
         *group("limit", "limits", rows("limit-exceeded", _limits(b) + _sizes(b))),
@@ -121,6 +122,34 @@ def _fields(b: Bases) -> list[Case]:
     ]
 
 
+def _strays(b: Bases) -> list[Case]:
+    """An unknown field in each kind of object."""
+    places = {
+        "asymptotic-claim": ("asymptotic-bb84", "note"),
+        "asymptotic-bound": ("asymptotic-bb84", "bound.note"),
+        "renyi-bound": ("renyi-threshold", "bound.note"),
+        "threshold": ("renyi-threshold", "acceptance.note"),
+        "ball": ("eat-ball", "acceptance.note"),
+        "linear": ("renyi-linear", "acceptance.max_tests"),
+        "inequality": ("renyi-linear", "acceptance.inequalities.0.at_most"),
+        "variable-length": ("renyi-variable", "acceptance.at_least"),
+        "preset": ("eat-ball", "protocol.dimension"),
+        "two-mub": ("eat-qutrit", "protocol.note"),
+        "channel": ("eat-ball", "honest.transmittance"),
+        "state": ("eat-written", "honest.qber"),
+        "protocol": ("eat-written", "protocol.p_z"),
+        "outcome": ("eat-written", "protocol.bob.0.efficiency"),
+        "remainder": ("renyi-unequal-detectors", "protocol.bob.4.weight"),
+        "key-map": ("eat-key-symbols", "protocol.key_map.0.note"),
+        "statement": ("eat-ball", "format_note"),
+    }
+    signature = document(b["eat-ball"], []).replace('"sshsig"', '"signer": "lab", "sshsig"')
+    return [("stray-field-in-signature", signature, "A name that nothing vouches for.")] + [
+        (f"stray-field-in-{place}", edit(b[name], {path: "3"}), f"{path} is not a field here.")
+        for place, (name, path) in places.items()
+    ]
+
+
 def _shapes(b: Bases) -> list[Case]:
     base, rest = b["renyi-written"], {"announce": "lost", "remainder": True}
     entry = {"pair": ["Z", "Z"], "map": {"0": "0", "1": "1"}}
@@ -153,6 +182,7 @@ def _shapes(b: Bases) -> list[Case]:
             protocol(base, {"bob.0.value": "none"}),
             "A value that could pass for ⊥.",
         ),
+        ("name-with-control", protocol(base, {"bob.0.value": "0\n"}), "A line break in a name."),
         ("triple-for-pair", protocol(base, {"key.0": append("Z")}), "Three announcements."),
         ("two-key-maps", protocol(base, {"key_map": [entry, entry]}), "One pair has two key maps."),
         (
@@ -198,6 +228,7 @@ def _limits(b: Bases) -> list[Case]:
         "parentheses": ("(" * 17 + "0" + ")" * 17, "17 parentheses deep."),
         "power": ("0^1025", "A power of 1,025."),
         "bits": ("0*(1e400^1000)", "A number of over a million bits."),
+        "inverse": ("0/(zeta(997)+1e400)", "An inverse of over a million bits."),
         "field-order": ("0*(zeta(37)*zeta(41))", "Roots of unity of order 1,517."),
         "root-order": ("0*sqrt(1031)", "A root outside every allowed field."),
         "radicand": ("0*sqrt(1e400*1e400)", "A long number under a root."),
@@ -227,6 +258,16 @@ def _sizes(b: Bases) -> list[Case]:
     pairs = [[f"a{i}", f"a{j}"] for i in range(4) for j in range(4)]
     return [
         ("limit-nesting", "[" * 17 + "]" * 17 + "\n", "17 levels of JSON."),
+        (
+            "limit-protocol-field",
+            protocol(base, {"alice.0.ket.0": "zeta(37)", "bob.0.ket.0": "zeta(41)"}),
+            "Two phases that share no allowed field.",
+        ),
+        (
+            "limit-sign",
+            protocol(base, {"bob.0.weight": "((sqrt(2)-1)^1024)^2"}),
+            "A sign that takes over 4,096 bits to tell.",
+        ),
         ("limit-name", protocol(base, {"name": "x" * 201}), "A name of 201 characters."),
         (
             "limit-rounds",

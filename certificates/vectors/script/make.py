@@ -7,7 +7,7 @@ vector whose file is missing. All else is derived from those files, the same eve
 import json
 from pathlib import Path
 
-from certificates.vectors.script import files, keys, protocols, signatures, witnesses
+from certificates.vectors.script import conditions, files, keys, protocols, signatures, witnesses
 from certificates.vectors.script.specs import SPECS
 from certificates.vectors.script.valid import derived
 from certificates.vectors.script.vector import Json, Vector, document
@@ -27,7 +27,7 @@ def _vectors() -> list[Vector]:
     valid |= derived({name: statement for name, (statement, _) in valid.items()})
     bases = {name: statement for name, (statement, _) in valid.items()}
     vectors = [Vector(name, "valid", document(it), why) for name, (it, why) in valid.items()]
-    modules = (keys, witnesses, protocols, files, signatures)
+    modules = (keys, witnesses, conditions, protocols, files, signatures)
     return vectors + [vector for module in modules for vector in module.vectors(bases)]
 
 

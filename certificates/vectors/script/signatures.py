@@ -120,6 +120,11 @@ def _broken(b: Bases) -> dict[str, tuple[str, str]]:
         "other-key-type": (blob.replace(TYPE, b"ssh-ed25518", 1), "An unknown type of key."),
         "trailing-bytes": (blob + b"\0", "A byte follows the signature."),
         "cut-short": (blob[:-1], "The last byte is missing."),
+        "short": (blob[:-87] + _pack(_pack(TYPE, blob[-64:-1])), "A signature of 63 bytes."),
+        "key-not-canonical": (
+            forged.replace(NEUTRAL, (2**255 - 16).to_bytes(32, "little"), 1),
+            "The key's coordinate is not reduced.",
+        ),
         "malleated": (blob[:-32] + shifted, "The group order is added to S."),
         "small-order-key": (forged, "The neutral point as a key verifies every message."),
     }
@@ -138,5 +143,6 @@ def _broken(b: Bases) -> dict[str, tuple[str, str]]:
             "One broken signature is enough.",
         ),
         "no-armour": (document(base, lines[1:]), "The BEGIN line is missing."),
+        "bad-padding": (document(base, [lines[0], "A", lines[-1]]), "One base64 digit is no byte."),
         "not-base64": (document(base, [lines[0], "*", *lines[1:]]), "A stray character."),
     }
