@@ -1,0 +1,55 @@
+"""The checks that the verifier passed, in the order of certify/verify.py."""
+
+from collections.abc import Iterator
+
+from certify.model.claim import EatBound, FiniteClaim, RenyiBound
+from certify.report.markup import Markup, section, table, tag
+from certify.verify import Proof
+from certify.words.claims import is_variable_length
+from certify.words.figures import at_least, at_most, exactly
+
+EXACT = "exact"
+_MARGINS = {
+    "operator_inequality": ("The operator inequality holds, by its least eigenvalue", ""),
+    "key_length": ("The key is no longer than the bound", " bits"),
+    "entropy_lower": ("The entropy is at least its lower end", " bits"),
+    "entropy_upper": ("The entropy is at most its upper end", " bits"),
+}
+
+
+def checks_section(proof: Proof) -> Markup:
+    note = (
+        "Equalities were decided exactly, and inequalities in ball arithmetic at "
+        f"{proof.precision} bits. A margin is a proved lower bound on the room to spare: any "
+        "margin above zero is enough."
+    )
+    checks = table(("Check", "Proved margin"), _checks(proof), numbers=(1,))
+    return section("The checks", checks, tag("p.note", note))
+
+
+def _checks(proof: Proof) -> Iterator[tuple[str, str]]:
+    claim = proof.claim
+    yield "The protocol's operators are positive and normalised, and each round has one kind", EXACT
+    yield "The honest state is positive and normalised", "proved"
+    if isinstance(claim, FiniteClaim):
+        yield f"The claim's numbers are in range, and fit {_bound(claim.bound)}", EXACT
+    yield "The witness state is positive definite", "proved"
+    for name, margin in proof.margins.items():
+        text, unit = _MARGINS[name]
+        yield text, at_least(margin, 3) + unit
+    if proof.abort_probability is not None:
+        fails = "gets no key" if is_variable_length(claim) else "aborts"
+        bound = at_most(proof.abort_probability)
+        yield f"An honest run {fails} with probability at most {bound}", "proved"
+    if proof.ec_efficiency is not None:
+        yield (
+            f"The leak is at least {at_least(proof.ec_efficiency, 4)} times the Shannon limit",
+            "proved",
+        )
+
+
+def _bound(bound: EatBound | RenyiBound) -> str:
+    if isinstance(bound, RenyiBound):
+        return f"the {bound.kind} bound at α = {exactly(bound.alpha)}"
+    gamma = exactly(bound.test_probability)
+    return f"the {bound.kind} bound: weak dependence, and tests with probability {gamma}"

@@ -1,0 +1,102 @@
+"""The report on one certificate. Only a verified one gets the sections that show a proof."""
+
+from collections.abc import Iterator
+
+from certify.certificate import Result
+from certify.model.claim import AsymptoticClaim, Claim
+from certify.report.bits import bits_section
+from certify.report.checks import checks_section
+from certify.report.markup import Content, Markup, banner, document, facts, section, tag
+from certify.report.protocol import acceptance_section, protocol_section
+from certify.verify import Proof
+from certify.words.claims import claim_sentence, is_variable_length, protocol_sentence
+from certify.words.figures import at_least, at_most
+from certify.words.findings import NOT_INSECURE, cautions, mathematics_finding, signer_findings
+from certify.words.premises import premises
+
+
+def render(result: Result, name: str) -> str:
+    """A self-contained HTML page. `name` is what to call the certificate's file."""
+    if result.verified and result._proof is not None:
+        return document(f"Verified: {name}", _verified(result, result._proof, name))
+    return document(f"REJECTED: {name}", _rejected(result, name))
+
+
+def _verified(result: Result, proof: Proof, name: str) -> Iterator[Content]:
+    claim = proof.claim
+    asymptotic = isinstance(claim, AsymptoticClaim)
+    yield banner(
+        True,
+        "Verified" + ": an asymptotic claim" * asymptotic,
+        tag("p.lead", claim_sentence(claim)),
+        tag("p", f"Protocol: {protocol_sentence(claim)}."),
+        tag(
+            "p.note",
+            "This rests on ",
+            tag("a", "what you must still vouch for", href="#vouch"),
+            ".",
+        ),
+    )
+    yield (tag("p.warning", tag("b", "Caution: "), text, ".") for text in cautions(result))
+    yield facts(_headline(proof), "tiles")
+    yield protocol_section(proof)
+    yield acceptance_section(proof)
+    yield bits_section(proof)
+    yield checks_section(proof)
+    yield _identity(result, name)
+    yield _vouch(claim)
+
+
+def _headline(proof: Proof) -> Iterator[tuple[str, str]]:
+    claim = proof.claim
+    if isinstance(claim, AsymptoticClaim):
+        yield "Entropy a round, at least", at_least(claim.entropy_lower)
+        top = claim.entropy_upper
+        yield "Entropy a round, at most", "not proved" if top is None else at_most(top, 6)
+    else:
+        expected = " at the expected counts" * is_variable_length(claim)
+        yield f"Key{expected}", f"{claim.key_length:,} bits"
+    yield "Key bits a round, at least", at_least(proof.key_rate)
+    if proof.abort_probability is not None:
+        yield "Abort probability, at most", at_most(proof.abort_probability)
+
+
+def _rejected(result: Result, name: str) -> Iterator[Content]:
+    yield banner(
+        False,
+        "Rejected",
+        tag("p.lead", tag("b", "Do not rely on this certificate.")),
+        facts([("Reason", tag("code", result.reason)), ("What failed", result.message)]),
+    )
+    if result._proof is None:
+        yield tag("p.note", NOT_INSECURE)
+    if result._claim is not None:
+        yield section(
+            "What the rejected file is about",
+            tag("p", f"It names this protocol: {protocol_sentence(result._claim)}."),
+            tag("p", "Its key length, rate and security parameters are left out on purpose."),
+        )
+    yield _identity(result, name)
+
+
+def _identity(result: Result, name: str) -> Markup:
+    rows: list[tuple[str, Content]] = [("File", tag("code", name))]
+    if not result.verified:
+        rows += [("Verdict", tag("b", "rejected")), ("Mathematics", mathematics_finding(result))]
+    rows += [("Signer", line) for line in signer_findings(result) or ["not checked"]]
+    digests = {"Statement, SHA-256": result.digest, "Protocol, SHA-256": result.protocol_digest}
+    rows += [(title, tag("code", digest)) for title, digest in digests.items() if digest]
+    note = "A key inside a certificate is no reason for trust: compare it with one that you know."
+    return section(
+        "Signer and digest", facts(rows), tag("p.note", note) if result.signers else None
+    )
+
+
+def _vouch(claim: Claim) -> Markup:
+    return tag(
+        "section",
+        tag("h2", "What you must still vouch for"),
+        tag("p", "No certificate can prove these. If one of them fails, the claim says nothing."),
+        tag("ul", (tag("li", tag("b", title, ". "), text) for title, text in premises(claim))),
+        id="vouch",
+    )
