@@ -1,0 +1,1 @@
+"""Checking a table of claimed rates, row by row."""

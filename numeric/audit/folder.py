@@ -1,0 +1,68 @@
+"""The output folder of an audit. It holds one run's files and nothing of an earlier run."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from certify.cli.outputs import refuse_to_overwrite
+from certify.errors import InputError
+from certify.files.tables import write_table
+from certify.files.text import plain, write_atomic
+from numeric.audit.judge import Finding
+from numeric.audit.records import FIELDS, FOLDER, OWN_FILE, file_name, record
+from numeric.audit.summary import render
+from numeric.audit.table import Claims
+from numeric.batch.paths import check_output
+
+TABLE, PAGE = "audit.csv", "audit.html"
+
+
+def earlier_files(folder: Path, claims: Claims) -> list[Path]:
+    """The files that this run replaces. Refuses a folder that cannot take them."""
+    paths = [folder / TABLE, folder / PAGE]
+    for path in (*paths, folder / file_name(claims.rows[0])):
+        check_output(path)
+    paths += [path for path in (folder / FOLDER).glob("*.json") if OWN_FILE.fullmatch(path.name)]
+    inputs = {claims.path, *(row.source for row in claims.rows if isinstance(row.source, Path))}
+    for path in paths:
+        refuse_to_overwrite(path, inputs)
+    return paths
+
+
+def remove(paths: Sequence[Path]) -> None:
+    """Done before the search, so that a run that is cut short leaves no earlier result behind."""
+    for path in paths:
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            cause = str(error.strerror).lower()
+            raise InputError(plain(f"{path}: cannot be removed: {cause}")) from None
+
+
+def write(folder: Path, claims: Claims, findings: Sequence[Finding]) -> None:
+    """The certificates come first, so that the table never names one that is missing."""
+    rows = []
+    for row, finding in zip(claims.rows, findings, strict=True):
+        if finding.certificate is not None:
+            write_atomic(folder / file_name(row), finding.certificate)
+        if finding.limit_certificate is not None:
+            write_atomic(folder / file_name(row, limit=True), finding.limit_certificate)
+        fields = record(row, finding).values()
+        rows.append([*row.cells, *("" if x is None else str(x) for x in fields)])
+    write_table(folder / TABLE, [*_carried(claims.header), *FIELDS], rows)
+    write_atomic(folder / PAGE, render(claims, findings))
+
+
+def _carried(header: Sequence[str]) -> list[str]:
+    """A column of the input that is named like a result must not pass for one."""
+    taken = {*FIELDS, *map(_fold, header)}
+    names = []
+    for name in header:
+        if _fold(name) in FIELDS:
+            while _fold(name) in taken:
+                name = f"input_{name}"
+        names.append(name)
+    return names
+
+
+def _fold(name: str) -> str:
+    return "_".join(name.lower().replace("-", " ").split())

@@ -1,0 +1,86 @@
+"""A finding as fields for a program and as figures for a reader, rounded against the claim."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from math import ceil, floor
+
+from certify.format.numbers import rounded_down, rounded_up
+from certify.words.figures import at_least, at_most
+from numeric.audit.columns import ID, LENGTH
+from numeric.audit.judge import Finding, Verdict
+from numeric.audit.table import Row
+
+FOLDER = "certificates"
+# Every name that `file_name` gives, and no other: files with these names are the audit's own.
+OWN_FILE = re.compile(r"row-\d{3,}(-[a-z0-9-]+)?(\.limit)?\.json")
+FIELDS = (
+    "verdict",
+    "certified_rate",
+    "certified_length",
+    "shortfall",
+    "limit_rate",
+    "abort_bound",
+    "certificate",
+    "limit_certificate",
+    "assumed",
+    "message",
+)
+Record = dict[str, str | int | None]
+
+
+def file_name(row: Row, limit: bool = False) -> str:
+    """The row's number keeps it unique, whatever the id and on any file system."""
+    words = re.findall(r"[a-z0-9]+", row.given.get(ID, "").lower()[:60])
+    stem = "-".join([f"row-{row.number:03}", *words])
+    return f"{FOLDER}/{stem}{'.limit' * limit}.json"
+
+
+def record(row: Row, finding: Finding) -> Record:
+    """The shortfall is in the unit of the claim: bits a round, or bits."""
+    fields: Record = dict.fromkeys(FIELDS)
+    fields |= {"verdict": finding.verdict.value, "message": "; ".join(finding.notes) or None}
+    if finding.verdict == Verdict.ERROR:
+        return fields
+    fields |= {"certified_rate": rounded_down(finding.best), "assumed": finding.assumed or None}
+    if finding.rounds is not None:
+        fields["certified_length"] = floor(finding.best * finding.rounds)
+    if finding.verdict != Verdict.CERTIFIED:
+        gap = finding.claimed - finding.best
+        in_bits = LENGTH in row.given
+        fields["shortfall"] = int(gap * (finding.rounds or 1)) if in_bits else rounded_up(gap)
+    if finding.abort_probability is not None:
+        fields["abort_bound"] = rounded_up(finding.abort_probability)
+    if finding.certificate is not None:
+        fields["certificate"] = file_name(row)
+    if finding.limit is not None:
+        fields["limit_rate"] = rounded_up(finding.limit)
+        fields["limit_certificate"] = file_name(row, limit=True)
+    return fields
+
+
+def figures(row: Row, finding: Finding) -> tuple[str, str, str, str]:
+    """What is claimed, certified and short, and the limit, in the claim's unit or empty."""
+    if finding.verdict == Verdict.ERROR:
+        return "", "", "", ""
+    claimed, best, limit = finding.claimed, finding.best, finding.limit
+    gap = claimed - best
+    if LENGTH in row.given and (n := finding.rounds):
+        return (
+            f"{floor(claimed * n):,} bits",
+            f"{floor(best * n):,} bits",
+            f"{floor(gap * n):,} bits" if gap > 0 else "",
+            "" if limit is None else f"{ceil(limit * n):,} bits",
+        )
+    return (
+        at_least(claimed, 7),
+        at_least(best, 7),
+        at_most(gap) if gap > 0 else "",
+        "" if limit is None else at_most(limit, 7),
+    )
+
+
+def tally(findings: Sequence[Finding]) -> str:
+    counts = Counter(finding.verdict for finding in findings)
+    others = [f"{counts[v]} {v}" for v in Verdict if counts[v] and v != Verdict.CERTIFIED]
+    return ", ".join([f"{counts[Verdict.CERTIFIED]} of {len(findings)} certified", *others])

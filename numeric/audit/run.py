@@ -1,0 +1,45 @@
+"""Judging all rows at once. A row that fails, in any way, takes no other row with it."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import replace
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+from certify.certificate import check_text
+from certify.errors import CertifyError
+from certify.seal import seal
+from numeric.audit.judge import Finding, Verdict, judge
+from numeric.audit.table import Row
+from numeric.batch.pool import explain, run_all
+
+
+def judge_all(
+    rows: Sequence[Row],
+    key: Ed25519PrivateKey | None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+) -> list[Finding]:
+    """The findings, in the order of the rows."""
+    with closing(run_all(judge, rows, executor, jobs, "audit")) as outcomes:
+        findings = {k: _settle(rows[k], outcome, key) for k, outcome in outcomes}
+    return [findings[k] for k in range(len(rows))]
+
+
+def _settle(row: Row, outcome: Finding | Exception, key: Ed25519PrivateKey | None) -> Finding:
+    if isinstance(outcome, Exception):
+        return Finding(Verdict.ERROR, (f"{row.table.name}, line {row.line}: {explain(outcome)}",))
+    try:
+        return replace(
+            outcome,
+            certificate=_signed(outcome.certificate, key),
+            limit_certificate=_signed(outcome.limit_certificate, key),
+        )
+    except CertifyError as error:
+        return _settle(row, error, key)
+
+
+def _signed(text: str | None, key: Ed25519PrivateKey | None) -> str | None:
+    """The key stays in this process, which verifies again before it signs."""
+    return text if text is None or key is None else seal(check_text(text, "certificate"), key)
