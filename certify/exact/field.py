@@ -37,17 +37,11 @@ class Exact:
         self.order: int = order if poly.length() > 1 else 1
 
     def _lift(self, order: int) -> fmpq_poly:
+        """The polynomial in ζ_order, for a multiple of the number's own order."""
         if self.order in (1, order):
             return self.poly
         _modulus(order)  # checks the limit before the polynomial grows
-        return self._substitute(order // self.order, order)
-
-    def _substitute(self, step: int, order: int) -> fmpq_poly:
-        """The polynomial at ζ_order^step."""
-        coefficients = [fmpq(0)] * order
-        for power, coefficient in enumerate(self.poly.coeffs()):
-            coefficients[power * step % order] = coefficient
-        return fmpq_poly(coefficients)
+        return fmpq_poly(self.poly.numer().inflate(order // self.order), self.poly.denom())
 
     def __add__(self, other: Exact) -> Exact:
         order = lcm(self.order, other.order)
@@ -81,7 +75,11 @@ class Exact:
         return Exact(self.poly.xgcd(modulus)[1], self.order)
 
     def conjugate(self) -> Exact:
-        return self if self.order == 1 else Exact(self._substitute(-1, self.order), self.order)
+        """ζ^k becomes ζ^(order − k)."""
+        if self.order == 1:
+            return self
+        mirrored = fmpq_poly(self.poly.numer().coeffs()[::-1], self.poly.denom())
+        return Exact(mirrored.left_shift(self.order - self.poly.degree()), self.order)
 
     def bits(self) -> int:
         height = max(self.poly.numer().height_bits(), self.poly.denom().bit_length())
