@@ -8,6 +8,7 @@ from math import ceil, log2
 
 import numpy as np
 
+from certify.model.honest import HonestRun
 from certify.model.presets import Preset
 from certify.model.protocol import Side
 from numeric.solver.arrays import Array, real_if_exactly, to_array
@@ -59,18 +60,17 @@ def log_of(value: Fraction) -> float:
 class Runs:
     """Makes a run for each design. The exact work is done once, for the stand-in design."""
 
-    def __init__(self, spec: Spec) -> None:
-        self.setup = spec.setup()
-        self.honest = self.setup.check()
-        self.shape = Shape(self.honest.rounds)
-        self._state = real_if_exactly(to_array(self.honest.state))
+    def __init__(self, spec: Spec, honest: HonestRun) -> None:
+        self.shape = Shape(honest.rounds)
+        self._state = real_if_exactly(to_array(honest.state))
+        self._setup = spec.setup() if "mean_pairs" in spec.open else None
 
     def at(self, spec: Spec, design: Design) -> Run:
-        rounds, preset, channel = self.shape.rounds, self.setup.protocol, self.setup.honest
-        state, coin = self._state, design.get("test_probability", rounds.protocol.test_probability)
-        if "mean_pairs" in design and isinstance(preset, Preset) and isinstance(channel, Mapping):
-            exact = preset.honest_state({**channel, "mean_pairs": design["mean_pairs"]})
-            state = real_if_exactly(to_array(exact))
+        rounds, setup, state = self.shape.rounds, self._setup, self._state
+        coin = design.get("test_probability", rounds.protocol.test_probability)
+        if setup and isinstance(setup.protocol, Preset) and isinstance(setup.honest, Mapping):
+            channel = {**setup.honest, "mean_pairs": design["mean_pairs"]}
+            state = real_if_exactly(to_array(setup.protocol.honest_state(channel)))
         alice, bob = (_factors(side, design.get("p_z")) for side in (rounds.alice, rounds.bob))
         model = Model(self.shape, state, alice, bob, None if coin is None else float(coin))
         return Run(spec, design, model)

@@ -52,9 +52,11 @@ def search(spec: Spec, advise: bool = True) -> Found:
 
 
 def _search(spec: Spec, advise: bool) -> Found:
-    runs, warnings = Runs(spec), list[str]()
+    honest = spec.setup().check()
+    runs, warnings = Runs(spec, honest), list[str]()
     draft = best_draft(spec, runs, warnings)
-    honest = spec.setup(draft.run.design).check() if spec.open else runs.honest
+    if spec.open:
+        honest = spec.setup(draft.run.design).check()
     try:
         result = finish(draft, honest)
     except ShortOfKey as short:
