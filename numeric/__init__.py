@@ -3,13 +3,21 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = ["Certificate", "NoKey", "prove"]
+__all__ = ["Certificate", "NoKey", "SweepRow", "prove", "sweep"]
 
-_HOMES = {"Certificate": "api", "NoKey": "errors", "prove": "api"}
+_HOMES = {
+    "Certificate": "api",
+    "NoKey": "errors",
+    "SweepRow": "sweeps.rows",
+    "prove": "api",
+    "sweep": "sweeps.run",
+}
 
 if TYPE_CHECKING:
     from numeric.api import Certificate, prove
     from numeric.errors import NoKey
+    from numeric.sweeps.rows import SweepRow
+    from numeric.sweeps.run import sweep
 else:
     # Loaded on first use, since the command line imports this package for its help alone.
     def __getattr__(name: str) -> object:

@@ -1,0 +1,1 @@
+"""Sweeps: a certificate for each point of a grid, with a table and a plot."""

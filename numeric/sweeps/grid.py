@@ -1,0 +1,122 @@
+"""The values that a sweep gives to each varied key, and the points that they make."""
+
+import re
+from collections.abc import Iterable, Mapping
+from decimal import Context, Decimal
+from fractions import Fraction
+from itertools import product
+from math import prod
+from typing import cast
+
+from certify.errors import InputError
+from certify.files.tables import parse_cell
+from certify.files.text import quoted
+from certify.format.numbers import rational_text
+from numeric.spec.keys import KEYS, parse_value
+from numeric.spec.values import as_data
+
+Value = Fraction | int | str
+Point = Mapping[str, Value]
+
+MAX_POINTS = 10_000
+_FORMS = "write a list such as 0.01,0.02, or FIRST:LAST:lin:COUNT, or FIRST:LAST:log:COUNT"
+
+
+def points(vary: Mapping[str, str | Iterable[object]]) -> list[Point]:
+    """Every combination. The first key changes fastest, so that a curve's rows stand together."""
+    if not isinstance(vary, Mapping) or not vary:
+        raise InputError("vary: name at least one key with its values")
+    axes = {name: values(name, given) for name, given in vary.items()}
+    if (count := prod(map(len, axes.values()))) > MAX_POINTS:
+        raise InputError(f"vary: {count:,} points are past the limit of {MAX_POINTS:,}")
+    combinations = product(*reversed(axes.values()))
+    return [dict(zip(axes, reversed(each), strict=True)) for each in combinations]
+
+
+def values(name: str, given: str | Iterable[object]) -> list[Value]:
+    """One key's values, each once, from a range or a list in text, or from a sequence."""
+    try:
+        if name not in KEYS:
+            parse_value(str(name), "")  # raises, with the nearest key
+        found = _from_text(name, given) if isinstance(given, str) else _from_items(name, given)
+    except InputError as error:
+        raise InputError(f"vary {quoted(str(name))}: {error}") from None
+    return list(dict.fromkeys(found))
+
+
+def text(value: Value) -> str:
+    """The exact value, with an exponent in place of five or more zeros."""
+    if isinstance(value, str):
+        return value
+    written = rational_text(value)
+    if re.fullmatch(r"[1-9]\d*0{5}", written):
+        return f"{Decimal(written).normalize(Context(len(written))):e}".replace("+", "")
+    return written
+
+
+def _value(name: str, word: str, delimiter: str = ",") -> Value:
+    return cast(Value, parse_value(name, word.strip(), delimiter))
+
+
+def _from_items(name: str, items: Iterable[object]) -> list[Value]:
+    if not isinstance(items, Iterable):
+        raise InputError("needs a sequence of values")
+    found: list[Value] = []
+    for item in items:
+        if len(found) == MAX_POINTS:
+            raise InputError(f"is past the limit of {MAX_POINTS:,} values")
+        if not isinstance(word := as_data(item, KEYS[name].path), str):
+            raise InputError("each value must be one number or word")
+        found.append(_value(name, str(word)))
+    if not found:
+        raise InputError("has no values")
+    return found
+
+
+def _from_text(name: str, given: str) -> list[Value]:
+    if ":" in given and KEYS[name].kind != "text":
+        return _range(name, given)
+    delimiter = ";" if ";" in given else ","
+    words = [word.strip() for word in given.split(delimiter) if word.strip()]
+    if not words:
+        raise InputError(f"has no values; {_FORMS}")
+    if delimiter == "," and any(re.match(r"0\d", word) for word in words[1:]):
+        raise InputError("commas separate the values, so write numbers as 0.05 or 1e6")
+    return [_value(name, word, delimiter) for word in words]
+
+
+def _range(name: str, given: str) -> list[Value]:
+    parts = [part.strip() for part in given.split(":")]
+    if len(parts) != 4 or parts[2].lower() not in ("lin", "linear", "log"):
+        raise InputError(f"{quoted(given)} is not a range; {_FORMS}")
+    first, last = _value(name, parts[0]), _value(name, parts[1])
+    if isinstance(first, str) or isinstance(last, str):
+        raise InputError("a range runs between two numbers; list words with commas")
+    count, logarithmic = int(parse_cell(parts[3], integer=True)), parts[2].lower() == "log"
+    if not 2 <= count <= MAX_POINTS:
+        raise InputError(f"a range has from 2 to {MAX_POINTS:,} values, not {quoted(parts[3])}")
+    if logarithmic and min(first, last) <= 0:
+        raise InputError("a log range needs both ends above 0")
+    inner = _between(Fraction(first), Fraction(last), count - 1, logarithmic)
+    return [first, *(round(x) if KEYS[name].kind == "integer" else x for x in inner), last]
+
+
+def _between(first: Fraction, last: Fraction, steps: int, logarithmic: bool) -> list[Fraction]:
+    """The inner values, to four digits or to a hundredth of a step if that is finer.
+
+    They are worked out in decimals, so that every machine makes the same points.
+    """
+    wide = Context(prec=120)
+
+    def decimal(x: Fraction) -> Decimal:
+        return wide.divide(x.numerator, x.denominator)
+
+    if logarithmic:
+        ratio = Fraction(wide.power(decimal(last / first), decimal(Fraction(1, steps))))
+    exact, rounded = first, list[Fraction]()
+    for _ in range(steps - 1):
+        step = exact * (ratio - 1) if logarithmic else (last - first) / steps
+        exact = Fraction(decimal(exact + step))
+        place = min(decimal(exact).adjusted() - 3, decimal(step).adjusted() - 2)
+        rounded.append(round(exact if logarithmic else first + step * (len(rounded) + 1), -place))
+    return rounded if first != last else []

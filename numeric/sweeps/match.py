@@ -1,0 +1,94 @@
+"""Whether a true claim is the one that was asked for. A worker or a folder may offer any."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import fields
+from fractions import Fraction
+from math import ceil
+
+from certify import __version__
+from certify.balls.scalar import ball, upper
+from certify.certificate import Result
+from certify.model.acceptance import Ball, Linear, Threshold
+from certify.model.claim import AsymptoticClaim, FiniteClaim, RenyiBound
+from certify.model.honest import HonestRun
+from numeric.search.design import is_fixed_in_full
+from numeric.search.search import arithmetic
+from numeric.spec.keys import EXPECTED
+from numeric.spec.model import Spec
+
+Checks = Iterator[tuple[str, bool]]
+
+
+def identity(spec: Spec) -> str:
+    """The same for specs that ask for the same search. It covers the method, as no claim does."""
+    asked = [getattr(spec, f.name) for f in fields(spec) if f.name not in ("defaults", "notes")]
+    return hashlib.sha256(ascii([__version__, *asked]).encode()).hexdigest()[:12]
+
+
+def design(spec: Spec, result: Result) -> dict[str, Fraction]:
+    """The values that a verified claim gives to the spec's open parameters."""
+    claim = result._document["statement"]["claim"]
+    stated = claim["protocol"] | claim["honest"]
+    return {name: Fraction(stated[name]) for name in spec.open}
+
+
+def difference(spec: Spec, result: Result) -> str | None:
+    """The first thing in which a verified claim departs from the spec."""
+    with arithmetic():
+        return next((what for what, same in _checks(spec, result) if not same), None)
+
+
+def _checks(spec: Spec, result: Result) -> Checks:
+    written, claim = result._document["statement"]["claim"], result._claim
+    try:
+        expected = spec.fields(design(spec, result))
+    except (KeyError, ValueError):
+        yield "protocol", False
+        return
+    yield "protocol", written["protocol"] == expected["protocol"]
+    yield "channel", written["honest"] == expected["honest"]
+    yield "rounds", spec.rounds == (claim.rounds if isinstance(claim, FiniteClaim) else None)
+    if isinstance(claim, AsymptoticClaim):
+        yield "ec_efficiency", claim.ec_efficiency == spec.ec_efficiency
+        yield "monitor", claim.all_labels == (spec.monitor == "all")
+    elif isinstance(claim, FiniteClaim):
+        honest = claim.setup.check()
+        yield from _run(spec, claim, honest)
+        yield from _test(spec, claim, honest)
+        if spec.test != "none" and spec.max_tests != EXPECTED and not is_fixed_in_full(spec):
+            yield "abort_probability", (result.abort_probability or 0) <= spec.abort_probability
+
+
+def _run(spec: Spec, claim: FiniteClaim, honest: HonestRun) -> Checks:
+    yield "bound", claim.bound.kind == spec.bound
+    yield "secrecy", claim.secrecy == spec.secrecy
+    yield "correctness", claim.correctness == spec.correctness
+    if isinstance(claim.bound, RenyiBound):
+        yield "alpha", spec.alpha in (None, claim.bound.alpha)
+    leak = spec.leak_bits
+    if leak is None:
+        leak = ceil(upper(ball(spec.ec_efficiency * claim.rounds) * honest.correction_entropy()))
+    yield "leak", claim.leak_bits == leak
+
+
+def _test(spec: Spec, claim: FiniteClaim, honest: HonestRun) -> Checks:
+    test = claim.acceptance
+    yield "test", test.kind == spec.test
+    if isinstance(test, Linear):
+        yield "inequalities", test.inequalities == spec.inequalities
+    if isinstance(test, Ball):
+        yield "tolerance", test.tolerance == spec.tolerance
+        yield "fixed_tests", test.fixed == (spec.fixed_tests is not None)
+        yield "centre", _is_centred(test, honest)
+    if isinstance(test, Ball | Threshold) and (count := spec.fixed_tests or spec.max_tests):
+        if count == EXPECTED:
+            count = ceil(honest.rounds.test_probability() * claim.rounds)
+        yield "number of tests", test.max_tests == count
+
+
+def _is_centred(test: Ball, honest: HonestRun) -> bool:
+    """The search rounds the honest frequencies to make the centre."""
+    q = {label: float(x) for label, x in honest.distribution().items() if label in test.centre}
+    tested = sum(q.values())
+    return all(abs(test.centre[label] * tested - x) <= 1e-9 * tested for label, x in q.items())

@@ -1,0 +1,109 @@
+"""A sweep's certificates. Each is verified here before it is signed, kept or reused."""
+
+import re
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+from certify.certificate import Result, check_file, check_text
+from certify.errors import CertifyError
+from certify.files.text import write_atomic
+from certify.seal import seal
+from certify.signing.sshsig import PublicKey
+from certify.words.findings import cautions
+from numeric.api import prove_spec
+from numeric.batch.pool import run_all
+from numeric.spec.model import Spec
+from numeric.sweeps import match
+
+FOLDER = "certificates"
+
+
+@dataclass(frozen=True)
+class Proved:
+    """The figures of a certificate that is in the folder."""
+
+    path: Path
+    key_length: int | None
+    key_rate: Fraction
+    abort_probability: Fraction | None
+    design: Mapping[str, Fraction]
+    cautions: tuple[str, ...]
+    reused: bool
+
+
+@dataclass
+class Store:
+    folder: Path
+    key: Ed25519PrivateKey | None
+    outcomes: dict[str, Proved | Exception] = field(default_factory=dict)
+    _wanted: dict[str, tuple[Spec, Path]] = field(default_factory=dict)
+
+    def want(self, spec: Spec, title: str) -> str:
+        """Ask for a certificate. Its outcome will be under the name that is returned."""
+        name = match.identity(spec)
+        stem = re.sub(r"[^\w.=-]", "-", title, flags=re.ASCII)[:100]
+        self._wanted.setdefault(name, (spec, self.folder / FOLDER / f"{stem}_{name}.json"))
+        return name
+
+    def fill(self, executor: Executor | None, jobs: int | None) -> None:
+        """Reuse what the folder holds, and search for the rest. Each is saved as it arrives."""
+        for path in sorted((self.folder / FOLDER).glob("*_*.json")):
+            name = path.stem.rpartition("_")[2]
+            if name in self._wanted and name not in self.outcomes and path.is_file():
+                self._reuse(name, path)
+        missing = [name for name in self._wanted if name not in self.outcomes]
+        specs = [self._wanted[name][0] for name in missing]
+        with closing(run_all(find, specs, executor, jobs, "sweep")) as answers:
+            for index, answer in answers:
+                self.outcomes[missing[index]] = self._receive(missing[index], answer)
+
+    def _reuse(self, name: str, path: Path) -> None:
+        spec = self._wanted[name][0]
+        try:
+            result = check_file(path)
+            _require_match(spec, result)
+        except CertifyError:
+            self._wanted[name] = spec, path  # the new one takes its place
+            return
+        signers = {signer.fingerprint for signer in result.signers}
+        if self.key is not None and PublicKey.of(self.key).fingerprint not in signers:
+            write_atomic(path, seal(result, self.key))
+        self.outcomes[name] = _proved(spec, result, path, reused=True)
+
+    def _receive(self, name: str, answer: object) -> Proved | Exception:
+        spec, path = self._wanted[name]
+        if isinstance(answer, Exception):
+            return answer
+        try:
+            result = check_text(answer if isinstance(answer, str) else "", "its answer")
+            _require_match(spec, result)
+            if result.signers:
+                raise CertifyError("it is signed already")
+            text = seal(result, self.key)
+        except CertifyError as error:
+            return CertifyError(f"the worker's certificate was refused: {error}")
+        write_atomic(path, text)
+        return _proved(spec, result, path, reused=False)
+
+
+def find(spec: Spec) -> str:
+    """A worker's task: the text of an unsigned certificate."""
+    return prove_spec(spec, None, advise=False).text
+
+
+def _require_match(spec: Spec, result: Result) -> None:
+    if not result.verified:
+        raise CertifyError(result.message)
+    if what := match.difference(spec, result):
+        raise CertifyError(f"it differs from the spec in its {what}")
+
+
+def _proved(spec: Spec, result: Result, path: Path, reused: bool) -> Proved:
+    figures = result.key_length, result.key_rate or Fraction(0), result.abort_probability
+    return Proved(path, *figures, match.design(spec, result), tuple(cautions(result)), reused)
