@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from certify import limits
 from certify.errors import Reason, Rejected
@@ -16,9 +16,11 @@ from certify.format.canonical import canonical_bytes, digest, parse_json
 from certify.format.fields import Field
 from certify.format.statement import read_statement
 from certify.model.claim import AsymptoticClaim, Claim, FiniteClaim
-from certify.signing.signers import Signers
 from certify.signing.sshsig import PublicKey, verify_signature
 from certify.verify import Proof, verify
+
+if TYPE_CHECKING:
+    from certify.signing.signers import Signers
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class Result:
     _document: Any = field(default=None, repr=False)
     _claim: Claim | None = field(default=None, repr=False)  # as read: true only with a proof
     _proof: Proof | None = field(default=None, repr=False)
+    _keys: tuple[PublicKey, ...] = field(default=(), repr=False)
+    _has_trust_list: bool = field(default=False, repr=False)
 
     @property
     def verified(self) -> bool:
@@ -110,20 +114,18 @@ def check_text(text: str, name: str, trusted: Signers | None = None) -> Result:
         statement: Any = top["statement"].value
         result = Result(digest=digest(statement), _document=document)
         keys = _signing_keys(top["signatures"], statement)
-        result = replace(result, signers=tuple(Signer(key.fingerprint) for key in keys))
+        result = replace(result, signers=tuple(Signer(key.fingerprint) for key in keys), _keys=keys)
         claim, witness = read_statement(statement)
         # The name is free text, so a digest that pins a protocol leaves it out.
         protocol = {k: v for k, v in statement["claim"]["protocol"].items() if k != "name"}
         result = replace(result, protocol_digest=digest(protocol), _claim=claim)
         result = replace(result, _proof=verify(claim, witness))
-        return (
-            result if trusted is None else replace(result, signers=trusted_signers(keys, trusted))
-        )
     except Rejected as error:
         return result._reject(error)
+    return result if trusted is None else check_signers(result, trusted)
 
 
-def _signing_keys(signatures: Field, statement: object) -> list[PublicKey]:
+def _signing_keys(signatures: Field, statement: object) -> tuple[PublicKey, ...]:
     """The key behind each signature. One broken signature rejects the certificate."""
     keys, entries = [], signatures.items(limits.SIGNATURES)
     message = canonical_bytes(statement) if entries else b""
@@ -133,18 +135,20 @@ def _signing_keys(signatures: Field, statement: object) -> list[PublicKey]:
             line.text(limits.NUMBER_CHARACTERS) for line in entry["sshsig"].items(limits.LINES)
         ]
         keys.append(verify_signature(lines, message))
-    return keys
+    return tuple(keys)
 
 
-def trusted_signers(keys: list[PublicKey], trusted: Signers) -> tuple[Signer, ...]:
-    """Every signer, if at least one of them is on the trust list."""
+def check_signers(result: Result, trusted: Signers) -> Result:
+    """Name the signers that are on the trust list, and reject if there is none."""
     signers, refusals = [], []
-    for key in keys:
+    for key in result._keys:
         try:
             signers.append(Signer(key.fingerprint, trusted.principals(key)))
         except Rejected as error:
             signers.append(Signer(key.fingerprint))
             refusals.append(error.message)
-    if len(refusals) == len(keys):
-        raise Rejected(Reason.SIGNER, "; ".join(refusals) or "the certificate is unsigned")
-    return tuple(signers)
+    result = replace(result, signers=tuple(signers), _has_trust_list=True)
+    if len(refusals) < len(signers):
+        return result
+    message = "; ".join(refusals) or "the certificate is unsigned"
+    return result._reject(Rejected(Reason.SIGNER, message))

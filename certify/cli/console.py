@@ -8,7 +8,7 @@ import sys
 
 from certify.files.text import plain
 
-_SPELLINGS = {"ε": "eps", "≥": ">=", "≤": "<=", "·": "*", "×": "x", "−": "-", "±": "+/-", "é": "e"}
+_SPELLINGS = {"ε": "eps", "≥": ">=", "≤": "<=", "·": "*", "×": "x", "−": "-", "±": "+/-"}
 # CI runners obey ##[command] and ##vso[command] anywhere in a line.
 _COMMAND = re.compile(r"(?<=#)#(?=(?:vso)?\[)", re.IGNORECASE)
 

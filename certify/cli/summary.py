@@ -39,6 +39,7 @@ def _rows(result: Result) -> Iterator[Row]:
     yield from (("signer", finding) for finding in signer_findings(result))
     if result.verified:
         yield "digest", str(result.digest)
+        yield "protocol digest", str(result.protocol_digest)
     yield from (("warning", caution) for caution in cautions(result))
     if result._proof is None:
         yield "note", NOT_INSECURE

@@ -28,8 +28,7 @@ def signer_findings(result: Result) -> list[str]:
         return ["a signature is broken"]
     if not result.signers:
         return ["unsigned"] if result._claim is not None else []
-    listed = result.reason == Reason.SIGNER or any(s.principals for s in result.signers)
-    return [_signer(signer, listed) for signer in result.signers]
+    return [_signer(signer, result._has_trust_list) for signer in result.signers]
 
 
 def _signer(signer: Signer, has_list: bool) -> str:

@@ -3,9 +3,13 @@
 import contextlib
 import io
 import json
+import os
 from dataclasses import dataclass
 
 from certify.cli.main import main
+
+# When the suite itself runs in Actions, its rejections must not become annotations.
+os.environ.pop("GITHUB_ACTIONS", None)
 
 
 @dataclass(frozen=True)

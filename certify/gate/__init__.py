@@ -1,0 +1,1 @@
+"""Gating a build: the policy, and the reports that CI systems read."""

@@ -1,0 +1,28 @@
+"""JUnit XML: a rejection is a failure, and a file that cannot be read is an error."""
+
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from certify.errors import Reason
+from certify.files.text import plain
+from certify.gate.outcome import Outcome
+
+
+def junit(outcomes: list[Outcome]) -> str:
+    root = Element("testsuites")
+    suite = SubElement(root, "testsuite")
+    for outcome in outcomes:
+        name = plain(outcome.file)
+        case = SubElement(suite, "testcase", classname="certify", name=name, file=name)
+        if reason := outcome.reason:
+            kind = "error" if reason == Reason.UNREADABLE else "failure"
+            fault = SubElement(case, kind, type=reason.value, message=plain(outcome.message))
+            fault.text = outcome.summary
+    for element in (root, suite):
+        element.attrib = {
+            "name": "certify verify",
+            "tests": str(len(outcomes)),
+            "failures": str(len(suite.findall("*/failure"))),
+            "errors": str(len(suite.findall("*/error"))),
+        }
+    indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'

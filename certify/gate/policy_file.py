@@ -1,0 +1,94 @@
+"""The policy file. Whatever could make a gate weaker than its author meant is an error."""
+
+import re
+from collections.abc import Collection
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from certify.errors import InputError
+from certify.files.tables import parse_cell
+from certify.files.text import plain, quoted
+from certify.files.toml import read_toml, suggest
+from certify.format.statement import ASYMPTOTIC, BOUNDS
+from certify.gate.policy import Policy
+from certify.model.presets import CHANNELS
+from certify.signing.signers import read_signers
+
+LIMITS = (
+    "min_key_length",
+    "min_key_rate",
+    "max_secrecy",
+    "max_correctness",
+    "max_abort_probability",
+    "min_ec_efficiency",
+)
+RULES = ("signers", *LIMITS, "bounds", "presets", "protocol_digests")
+_EXPECTED = "use_expected_length"
+_CHOICES: dict[str, Collection[str]] = {"bounds": (*BOUNDS, ASYMPTOTIC), "presets": CHANNELS}
+
+
+def read_policy(path: Path) -> Policy:
+    name, values = plain(str(path)), {}
+    for rule, value in read_toml(path).items():
+        if rule not in (*RULES, _EXPECTED):
+            hint = suggest(rule, (*RULES, _EXPECTED)) or f" The rules are {', '.join(RULES)}."
+            hint = " A policy has no sections." if isinstance(value, dict) else hint
+            raise InputError(f"{name}: unknown rule {quoted(rule)}.{hint}")
+        try:
+            values[rule] = _value(rule, value, path.parent)
+        except InputError as error:
+            raise InputError(f"{name}: {rule}: {error}") from None
+    if values.keys().isdisjoint(RULES):
+        raise InputError(f"{name}: the policy has no rule; the rules are {', '.join(RULES)}")
+    limits = {rule: values.pop(rule) for rule in LIMITS if rule in values}
+    return Policy(limits, **values)
+
+
+def _value(rule: str, value: object, folder: Path) -> Any:
+    if rule in LIMITS:
+        return _limit(rule, value)
+    if rule == _EXPECTED:
+        if not isinstance(value, bool):
+            raise InputError("must be true or false")
+        return value
+    if rule == "signers":
+        if not isinstance(value, str) or not value:
+            raise InputError("must be the path of an allowed_signers file, in quotes")
+        return read_signers(folder / value)
+    words = _words(value)
+    return tuple(_choice(w, _CHOICES[rule]) if rule in _CHOICES else _digest(w) for w in words)
+
+
+def _limit(rule: str, value: object) -> Fraction:
+    if isinstance(value, bool) or not isinstance(value, int | Decimal | str):
+        raise InputError("must be a number")
+    number = parse_cell(value) if isinstance(value, str) else Fraction(value)
+    if number < 0:
+        raise InputError("must not be negative")
+    if rule.startswith("max_") and number > 1:
+        raise InputError("must be at most 1; is a minus sign missing in the exponent?")
+    if rule == "min_key_length" and number.denominator != 1:
+        raise InputError("must be a whole number of bits; a rate goes in min_key_rate")
+    return number
+
+
+def _words(value: object) -> list[str]:
+    words = value if isinstance(value, list) else [value]
+    if not words or not all(isinstance(word, str) for word in words):
+        raise InputError("must be a list of one or more strings")
+    return [str(word).strip().lower() for word in words]
+
+
+def _choice(word: str, choices: Collection[str]) -> str:
+    if word not in choices:
+        known = ", ".join(choices)
+        raise InputError(f"{quoted(word)} is not one of {known}.{suggest(word, choices)}")
+    return word
+
+
+def _digest(word: str) -> str:
+    if not re.fullmatch("[0-9a-f]{64}", word):
+        raise InputError(f"{quoted(word)} is not 64 hexadecimal digits, as certify verify prints")
+    return word
