@@ -55,7 +55,12 @@ def table(
     """The columns whose indices are in `numbers` are set flush right."""
 
     def row(name: str, cells: Sequence[Content]) -> Markup:
-        return tag("tr", (tag(name + ".number" * (k in numbers), x) for k, x in enumerate(cells)))
+        # On a narrow screen, a stacked table repeats the heading in each cell.
+        titles = header if kind.endswith(".stacked") else [None] * len(header)
+        names = (name + ".number" * (k in numbers) for k in range(len(header)))
+        return tag(
+            "tr", (tag(n, x, data_title=t) for n, x, t in zip(names, cells, titles, strict=True))
+        )
 
     body = tag("tbody", (row("td", cells) for cells in rows))
     return tag("div.scroll", tag(f"table.{kind}", tag("thead", row("th", header)), body))

@@ -15,9 +15,9 @@ from certify.report.markup import Content, Markup, tag
 from certify.verify import PRECISION_LOCK
 
 MOST_OUTCOMES = 16
-FULL_UP_TO = 4  # past this dimension, a ket stands for its matrix
+FULL_UP_TO = 4  # past this dimension, or where it is easier to read, a ket stands for its matrix
 MATRIX_UP_TO = 6
-LONGEST_ENTRY = 14
+LONGEST_ENTRY = 12
 
 
 def sides(rounds: Rounds) -> Iterator[Markup]:
@@ -48,7 +48,8 @@ def _side(side: Side, stated: tuple[Outcome, ...], source: bool) -> Iterator[Mar
 
 def _operator(element: Matrix, parts: list[Outcome]) -> Content:
     size, ket = element.size, parts[0].operator
-    if size > FULL_UP_TO and len(parts) == 1 and isinstance(ket, tuple):
+    irrational = size > 2 and any(x.order not in (1, 4) for x in element.entries.values())
+    if (size > FULL_UP_TO or irrational) and len(parts) == 1 and isinstance(ket, tuple):
         entries = [(", " * (k > 0), _amplitude(x, size)) for k, x in enumerate(ket)]
         return _entry(parts[0].weight), " × the projector on (", entries, ")"
     if size > MATRIX_UP_TO:
@@ -77,7 +78,7 @@ def _entry(value: Exact) -> str:
     if value.order in (1, 4) and value.bits() < 200:
         text = exact_text(value)
         if len(text) <= LONGEST_ENTRY:
-            return text.replace("*", "").replace("-", "−") if "/" not in text else text
+            return text.replace("*", "·" if "/" in text else "").replace("-", "−")
     real = (value + value.conjugate()) * exact(Fraction(1, 2))
     with PRECISION_LOCK, ctx.workprec(limits.PRECISIONS[-1]):
         ball = value.ball()

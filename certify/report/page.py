@@ -49,14 +49,14 @@ def _verified(result: Result, proof: Proof, name: str) -> Iterator[Content]:
 
 def _headline(proof: Proof) -> Iterator[tuple[str, str]]:
     claim = proof.claim
+    expected = " at the expected counts" * is_variable_length(claim)
     if isinstance(claim, AsymptoticClaim):
         yield "Entropy a round, at least", at_least(claim.entropy_lower)
         top = claim.entropy_upper
         yield "Entropy a round, at most", "not proved" if top is None else at_most(top, 6)
     else:
-        expected = " at the expected counts" * is_variable_length(claim)
         yield f"Key{expected}", f"{claim.key_length:,} bits"
-    yield "Key bits a round, at least", at_least(proof.key_rate)
+    yield f"Key bits a round{expected}", at_least(proof.key_rate)
     if proof.abort_probability is not None:
         yield "Abort probability, at most", at_most(proof.abort_probability)
 

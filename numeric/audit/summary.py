@@ -38,7 +38,7 @@ def render(claims: Claims, findings: Sequence[Finding]) -> str:
         section("Certified against claimed", _plot(pairs)),
         section(
             "The verdicts",
-            table(header, (_figures(*pair) for pair in pairs), numbers=range(2, 6)),
+            table(header, (_figures(*pair) for pair in pairs), range(2, 6), "plain.stacked"),
             tag("p.note", "Rates are in bits a round, and are rounded against the claim."),
             facts((name.value, text) for name, text in _MEANINGS.items() if counts[name]),
         ),

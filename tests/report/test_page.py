@@ -1,0 +1,168 @@
+"""The report, on certificates that pass and on those that do not."""
+
+import json
+import subprocess
+import sys
+from base64 import b64encode
+from dataclasses import replace
+from fractions import Fraction
+from hashlib import sha256
+
+import pytest
+
+from certify.certificate import Result, Signer, check_text
+from certify.errors import Reason
+from certify.exact.field import ONE, exact, sqrt, zeta
+from certify.exact.matrix import Matrix
+from certify.model.presets import Preset
+from certify.model.protocol import Outcome, Protocol
+from certify.model.rounds import check_protocol
+from certify.report.markup import tag
+from certify.report.operators import sides
+from certify.report.page import render
+from tests.support import certs
+from tests.support.pages import Page
+
+HOSTILE = '<script>alert(1)</script>"><img src=x onerror=alert(1)>\x1b[2J\u202e'
+SHOWN = '<script>alert(1)</script>"><img src=x onerror=alert(1)>\\x1b[2J\\u202e'
+SECTIONS = (
+    "The protocol",
+    "The acceptance test",
+    "Where the bits went",
+    "The checks",
+    "Signer and digest",
+    "What you must still vouch for",
+)
+
+
+def page_of(result, name="cert.json"):
+    return Page(render(result, name))
+
+
+def checked(document):
+    return check_text(json.dumps(document), "cert.json")
+
+
+def operators(protocol):
+    return Page(tag("div", sides(check_protocol(protocol))).source)
+
+
+@pytest.mark.parametrize("kind", certs.KINDS)
+def test_every_kind_of_claim_gets_a_whole_report(kind):
+    result, claim = certs.result(kind), certs.document(kind)["statement"]["claim"]
+    page = page_of(result)
+    assert page.is_inert()
+    assert [piece for piece in page.pieces if piece in SECTIONS] == list(SECTIONS)
+    assert page.all("header") == [{"class": "pass"}]
+    for words in (result.digest, "unsigned", "theorem", "device model", "squashing", "leak cap"):
+        assert words in page.text
+    if kind == "asymptotic":
+        assert "no key length for a finite run" in page.text
+    else:
+        assert f"{int(claim['key_length']):,} bits" in page.text.partition(SECTIONS[0])[0]
+        assert ("Key at the expected counts" in page.text) == (kind == "variable")
+
+
+def test_the_policy_forbids_every_fetch_and_allows_the_style():
+    page = page_of(certs.result())
+    (policy,) = (meta["content"] for meta in page.all("meta") if "http-equiv" in meta)
+    digest = b64encode(sha256(page.style.encode()).digest()).decode()
+    assert policy.startswith(f"default-src 'none'; style-src 'sha256-{digest}';")
+
+
+def test_the_chart_takes_each_term_from_what_is_left():
+    result = certs.result("eat")
+    page = page_of(result)
+    bars = [bar for bar in page.all("rect") if bar["class"] != "track"]
+    entropy, *costs, key = ((float(b["x"][:-1]), float(b["width"][:-1])) for b in bars)
+    assert entropy == (0, 100) and len(costs) == 5
+    left = 100
+    for x, width in costs:
+        assert x + width == pytest.approx(left, abs=0.06)
+        left = x
+    assert key == (0, pytest.approx(left, abs=0.06))
+    assert left == pytest.approx(100 * result.key_length / result.terms["entropy"], abs=0.01)
+    # Error correction is the cap and ⌈log₂ 10¹⁰⌉ = 34 bits of hash.
+    assert f"Error correction −{result._claim.leak_bits + 34:,}" in page.text
+
+
+def test_a_preset_shows_its_matrices_and_the_expected_counts():
+    text = page_of(certs.result()).text
+    assert "announces Z , value 0 0.9 0 0 0" in text
+    assert "announces X , value 1 0.05 −0.05 −0.05 0.05" in text
+    assert "error yes 0.0001 100 key no 0.81 810,000" in text
+
+
+def test_a_signal_is_shown_as_sent_and_a_rounded_entry_is_marked():
+    half = exact(Fraction(1, 2))
+    alice = (
+        Outcome("Y", "0", (ONE, zeta(4)), half),
+        Outcome("Y", "1", (ONE, sqrt(Fraction(2))), half),
+    )
+    bob = (Outcome("Y", "0", Matrix.identity(2)),)
+    text = operators(Protocol(alice, bob, (("Y", "Y"),), None, Fraction(1, 2), source=True)).text
+    assert "value 0 0.25 −0.25i 0.25i 0.25" in text
+    assert "value 1 1/6 ≈0.2357 ≈0.2357 1/3" in text
+
+
+def test_a_large_protocol_is_cut_short_and_says_so():
+    page = operators(Preset("two-mub", Fraction(1, 2), 20).protocol())
+    assert "24 more outcomes were checked, and are not shown" in page.text
+    assert len(page.text) < 10_000
+
+
+def test_a_test_that_always_aborts_is_flagged_before_the_details():
+    text = page_of(certs.result("ball", tolerance="1e-4")).text
+    assert "Caution: an honest run may abort" in text.partition(SECTIONS[0])[0]
+
+
+def test_a_signer_is_trusted_only_by_a_list():
+    signers = (Signer("SHA256:abc"),)
+    text = page_of(replace(certs.result(), signers=signers)).text
+    assert "SHA256:abc, not checked against a trust list" in text
+
+
+REJECTED = {
+    "too long": lambda: checked(certs.overclaimed()),
+    "malformed": lambda: checked({"statement": {"format": HOSTILE}, "signatures": []}),
+    "no statement": lambda: checked([]),
+    "unreadable": lambda: Result(Reason.UNREADABLE, HOSTILE),
+    "broken signature": lambda: checked(certs.document() | {"signatures": [{"sshsig": ["x"]}]}),
+    "bad preset": lambda: checked(
+        certs.with_claim(protocol={"kind": "preset", "preset": "bb84", "p_z": "7"})
+    ),
+    "proved, but untrusted": lambda: replace(certs.result(), reason=Reason.SIGNER, message="who?"),
+}
+
+
+@pytest.mark.parametrize("name", REJECTED)
+def test_a_rejection_cannot_be_taken_for_a_pass(name):
+    result = REJECTED[name]()
+    page = page_of(result)
+    assert page.is_inert() and not page.all("svg")
+    assert page.text.startswith("REJECTED") and result.reason in page.text
+    assert page.all("header") == [{"class": "fail"}]
+    assert "verified" not in page.text.lower() and "✓" not in page.text
+    for length in (certs.result().key_length, certs.result().key_length + 1000):
+        assert f"{length:,}" not in page.text
+
+
+def test_hostile_names_stay_text():
+    document = certs.document("written-out")
+    document["statement"]["claim"]["protocol"]["name"] = HOSTILE.replace('"', "")
+    result = checked(document)
+    source = render(result, HOSTILE)
+    assert result.verified and Page(source).is_inert()
+    assert SHOWN in Page(source).text and SHOWN.replace('"', "") in Page(source).text
+    assert "\x1b" not in source and "\u202e" not in source
+
+
+def test_attributes_are_escaped_too():
+    assert Page(tag("a", href=HOSTILE).source).elements == [("a", {"href": SHOWN})]
+
+
+def test_the_report_needs_nothing_of_the_search():
+    code = (
+        "import sys, certify.report.page; sys.exit(bool({'numpy', 'numeric'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
