@@ -4,7 +4,17 @@ import json
 from functools import cache
 from pathlib import Path
 
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from cryptography.hazmat.primitives.serialization import (
+    Encoding,
+    NoEncryption,
+    PrivateFormat,
+    PublicFormat,
+)
+
 from certify.certificate import check_text
+from certify.seal import seal
+from certify.signing.keys import load_key
 from numeric.api import prove
 
 _EXAMPLES = Path(__file__).parents[2] / "examples" / "protocols"
@@ -58,4 +68,18 @@ def save(path, content="threshold"):
     """Write a kind of certificate, or a document, and return the path."""
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text(content) if isinstance(content, str) else json.dumps(content), "utf-8")
+    return path
+
+
+def new_signer(folder, name="lab"):
+    """Make a private key and a trust list that names it, and return both paths."""
+    key, path, trusted = Ed25519PrivateKey.generate(), folder / name, folder / f"{name}_signers"
+    path.write_bytes(key.private_bytes(Encoding.PEM, PrivateFormat.OpenSSH, NoEncryption()))
+    public = key.public_key().public_bytes(Encoding.OpenSSH, PublicFormat.OpenSSH).decode()
+    trusted.write_text(f"{name}@example.org {public}\n")
+    return path, trusted
+
+
+def save_signed(path, key, kind="threshold"):
+    path.write_text(seal(result(kind), load_key(key)), "utf-8")
     return path
