@@ -12,6 +12,7 @@ from certify.keylength import fold
 Cell = tuple[int, str, str]  # a line, a label and its count, as written
 
 _HEADER = ("label", "count")
+_NUMERIC = re.compile(r"[-+]?\d[\d\s.,'’_]*([eE][-+]?\d+)?")
 
 
 def read_counts(path: Path, labels: Sequence[str]) -> list[tuple[str, int]]:
@@ -49,7 +50,7 @@ def _cells(table: Table, path: Path) -> Iterator[Cell]:
     if set(_HEADER) <= set(table.names):
         label, count = map(table.names.index, _HEADER)
         yield from ((row.line, row.cells[label], row.cells[count]) for row in table.rows)
-    elif re.match(r"[-+]?[\d.,' ]+([eE][-+]?\d+)?$", table.header[-1]):
+    elif _NUMERIC.fullmatch(table.header[-1]):
         for row in (Row(0, table.header), *table.rows):
             if len(row.cells) != 2:
                 raise _too_wide(path, row)

@@ -84,6 +84,7 @@ def test_each_condition_of_a_test(kind, run, accepted):
     "table",
     [
         ROWS,
+        ROWS.replace("9900", "9\u202f900"),
         "label,count\n" + ROWS,
         "outcome,rounds\n" + ROWS,
         "Run of Monday\n\nLabel;Count\n" + ROWS.upper().replace(",", ";") + ";\n",
