@@ -4,6 +4,7 @@ Each is searched on a logarithmic scale, on which the key is a smooth hill.
 """
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from math import exp, log, sqrt
 
@@ -66,7 +67,7 @@ class Landscape:
         order = (self.spec.alpha or Fraction(2)) - 1
         if ORDER in point:
             order = _value(ORDER, point[ORDER], 3 if rounded else 17)
-        return self.method(run, float(order), exp(point.get(TILT, 0)))
+        return self.method(replace(run, rough=not rounded), float(order), exp(point.get(TILT, 0)))
 
     def best(self, start: Point | None = None, any_key: bool = False) -> dict[str, float]:
         """The point of most key or, with `any_key`, the first that has any."""

@@ -7,7 +7,7 @@ from numeric.search import problems
 from numeric.search.costs import charges
 from numeric.search.run import Run, log_of
 from numeric.solver.arrays import Array
-from numeric.solver.newton import solve
+from numeric.solver.newton import ACCURACY, solve
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Draft:
     scores: Array
     order: float  # α − 1 or β − 1
     rate: float
+    gap: float = 0  # about how much more a better witness might give, in bits a round
 
 
 def direct(run: Run, order: float, tilt: float) -> Draft:
@@ -32,6 +33,9 @@ def direct(run: Run, order: float, tilt: float) -> Draft:
     else:
         fixed = charges(run, order)
         posed, bits = problems.eat(run, order, tilt * order, fixed), fixed.bits
-    found = solve(posed.problem)
+    # The design moves the rate by about the cube root of 1/n, so it needs no more accuracy.
+    share = (run.n * run.model.survival) ** (-1 / 3) if run.spec.rounds else 0
+    found = solve(posed.problem, max(ACCURACY, 2e-5 * min(share, 0.1) * run.rough))
+    value = found.estimate if run.rough else found.value
     scores = posed.problem.objective.scores @ found.x
-    return Draft(run, posed, found.state, scores, order, found.value - bits / run.n - run.leak)
+    return Draft(run, posed, found.state, scores, order, value - bits / run.n - run.leak, found.gap)

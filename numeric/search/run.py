@@ -23,6 +23,7 @@ class Run:
     spec: Spec
     design: Design
     model: Model
+    rough: bool = False  # only a rate is wanted, to choose the design by
 
     @property
     def n(self) -> int:

@@ -66,7 +66,7 @@ def _search(spec: Spec, advise: bool) -> Found:
         if advise and spec.bound != WEIGHTED_RENYI:
             sentences.append(f"The {WEIGHTED_RENYI} bound needs fewer.")
         raise NoKey(" ".join(sentences)) from None
-    return Found(result, draft.run.design, (*dict.fromkeys(warnings), *_warnings(spec, result)))
+    return Found(result, draft.run.design, (*dict.fromkeys(warnings), *_warnings(draft, result)))
 
 
 def best_draft(spec: Spec, runs: Runs, warnings: list[str]) -> Draft:
@@ -100,7 +100,10 @@ def _check_possible(run: Run) -> None:
         raise NoKey(f"no key: an inequality is missing from the test. {missing}")
 
 
-def _warnings(spec: Spec, result: Result) -> Iterator[str]:
+def _warnings(draft: Draft, result: Result) -> Iterator[str]:
+    spec = draft.run.spec
+    if draft.gap > 1e-6 * draft.run.scale + 1e-14:
+        yield "the search stopped short of its accuracy: the claim holds, but may not be the best"
     abort = result.abort_probability or Fraction(0)
     if abort > (Fraction(1, 10) if spec.test == "none" else spec.abort_probability):
         yield (

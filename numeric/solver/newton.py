@@ -29,25 +29,35 @@ class Point:
     prices: Array  # the multipliers of the cone
 
 
-def solve(problem: Problem) -> Solution:
+def solve(problem: Problem, accuracy: float = ACCURACY) -> Solution:
     """The best point that was met. It never fails: a poor point only gives a weaker key."""
-    goal = max(ACCURACY * problem.scale, _NOISE)
-    best = Solution(problem.start, problem.objective.start, -np.inf, np.inf, 0)
-    least_gap, progress = np.inf, 0
+    goal = max(accuracy * problem.scale, _NOISE)
+    found = _follow(problem, goal, hurried=False)
+    if found.gap > max(100 * goal, 1e-6 * problem.scale):  # the two schedules seldom both stall
+        return max(found, _follow(problem, goal, hurried=True), key=lambda x: x.value)
+    return found
+
+
+def _follow(problem: Problem, goal: float, hurried: bool) -> Solution:
+    best = Point(problem.start, problem.objective.start, problem.start, np.zeros(0))
+    value, estimate, gap, progress, count = -np.inf, -np.inf, np.inf, 0, 0
     faults = suppress(FloatingPointError, OverflowError, np.linalg.LinAlgError)
     with faults, np.errstate(over="raise", invalid="raise", divide="raise"):
-        for count, here in enumerate(islice(_path(problem, goal), _STEPS)):
-            gap = here.complementarity + here.error
-            if here.value > best.value or gap <= goal:
-                best = Solution(here.point.state, here.point.x, here.value, gap, count)
-            if gap < 0.9 * least_gap:
-                least_gap, progress = gap, count
+        for count, here in enumerate(islice(_path(problem, goal, hurried), _STEPS)):
+            left = here.complementarity + here.error
+            # The upper end of an enclosure needs a state that has converged too.
+            if here.value > value - goal * (left <= goal):
+                best, value = here.point, here.value
+            if left < 0.9 * gap or left <= goal:
+                estimate, gap, progress = here.lagrangian, left, count
             if gap <= goal or count > progress + _PATIENCE:
                 break
-    return best
+    return Solution(
+        best.state, best.x, value, max(value, estimate - gap * (gap > goal)), gap, count
+    )
 
 
-def _path(problem: Problem, goal: float) -> Iterator["_Linearised"]:
+def _path(problem: Problem, goal: float, hurried: bool) -> Iterator["_Linearised"]:
     cone, x = problem.objective.cone, problem.objective.start
     barriers = problem.pattern.size + len(cone)
     mu, length = 0.3 * problem.scale / barriers, 0.0
@@ -56,7 +66,9 @@ def _path(problem: Problem, goal: float) -> Iterator["_Linearised"]:
         yield (here := _Linearised(problem, point))
         # μ falls fast after a full step, but not below the error, or the state jams at the edge.
         shrink = min(max((1 - length) ** 2, 0.02), 0.5)
-        floor = max(min(0.3 * here.error, here.complementarity), 0.3 * goal)
+        ceiling = min(3 * here.complementarity, 0.1 * problem.scale)
+        ceiling = ceiling if hurried else max(ceiling, here.complementarity)
+        floor = max(min(0.3 * here.error, ceiling), 0.3 * goal)
         point, length = here.advance(max(shrink * here.complementarity, floor) / barriers)
 
 
@@ -79,6 +91,7 @@ class _Linearised:
         self.statistics *= self.gains
         value, slope, self.curvature = objective.function(point.x)
         self.value = value + problem.offset(pattern.least(slack))
+        self.lagrangian = value + float(self.slack.trace().real)
         self.pull = slope - self.statistics @ objective.scores
         self.room = objective.cone @ point.x
         self.complementarity = float(self.dual.trace().real + point.prices @ self.room)

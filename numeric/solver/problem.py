@@ -68,5 +68,6 @@ class Solution:
     state: Array
     x: Array
     value: float
+    estimate: float  # of the best value: no bound, but smooth in the problem's parameters
     gap: float  # an estimate of how far the value is from the best
     steps: int
