@@ -64,14 +64,17 @@ def shortfall(run: Run, proved: Mapping[str, Fraction]) -> str:
 
 def rounds_needed(spec: Spec, runs: Runs) -> str:
     """A sentence on the block size that would give a key, all counts growing in proportion."""
-    n = spec.rounds or 1
+    n, start = spec.rounds or 1, dict[str, float]()  # the design that last gave a key
 
     def has_key(digits: float) -> bool:
         landscape = Landscape(_scaled(spec, Fraction(round(10**digits), n)), runs)
         try:
-            return landscape.draft(landscape.best(any_key=True)).rate * 10**digits > 1
+            point = landscape.best(start if high - low < 1 else None, any_key=True)
         except NoKey:
             return False
+        if found := landscape.draft(point).rate > 0:
+            start.update(point)
+        return found
 
     low, step = log10(n), 1.0
     while not has_key(high := min(low + step, max(low, _MOST_DIGITS))):

@@ -91,6 +91,7 @@ class Landscape:
         return found.get(t) or self._climb(point, inner, any_key)
 
     def _climb(self, point: dict[str, float], names: list[str], any_key: bool) -> dict[str, float]:
+        names = [name for name in names if not (any_key and name == TILT)]  # its guess is close
         if not names:
             return point
         box = [self._allowed(point, k) if k == self.limited else RANGES[k] for k in names]

@@ -1,0 +1,102 @@
+"""The search's float formulas against the kernel's, and its small optimisers."""
+
+import cvxpy
+import numpy as np
+import pytest
+from scipy.stats import binom
+
+from certify import InputError
+from numeric import prove
+from numeric.search import abort, costs
+from numeric.search.climb import climb, lowest
+from numeric.search.finish import finish
+from numeric.search.run import Runs
+from numeric.search.search import arithmetic, best_draft
+from numeric.spec.load import load_spec
+
+BB84 = {"qber": "0.01", "rounds": 10**7, "p_z": "0.9"}
+BALL = {"tolerance": "0.01", "max_tests": 102000}
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"test": "none"},
+        {"test": "threshold"},
+        BALL,
+        BALL | {"max_tests": 200000},
+        BALL | {"bound": "eat-smooth"},
+        BALL | {"method": "algorithm-2"},
+        {"tolerance": "0.01", "fixed_tests": 100100},
+        {"tolerance": "0.01", "fixed_tests": 10**14 + 10**7, "rounds": 10**16},
+    ],
+    ids=str,
+)
+def test_the_float_rate_is_the_proved_rate(keys):
+    spec = load_spec("bb84", BB84 | keys)
+    with arithmetic():
+        honest = spec.setup().check()
+        draft = best_draft(spec, Runs(spec, honest), [])
+        proved = finish(draft, honest).key_length
+    assert proved == pytest.approx(draft.rate * spec.rounds, abs=3, rel=1e-9)
+
+
+@pytest.mark.parametrize("x", [1e-6, 0.3])
+def test_the_second_order_term_has_the_derivatives_that_it_states(x):
+    spec = load_spec("bb84", BB84 | BALL)
+    with arithmetic():
+        run = Runs(spec, spec.setup().check()).at(spec, {})
+    here, up, down = (np.array(costs.second_order(run, x, 3 + h)) for h in (0, 1e-5, -1e-5))
+    np.testing.assert_allclose(here[1:], (up - down)[:2] / 2e-5, rtol=1e-7)
+
+
+@pytest.mark.parametrize(("n", "gamma"), [(50, 0.5), (10**4, 0.001), (10**12, 0.01)])
+def test_a_cap_is_passed_seldom_and_is_not_wasteful(n, gamma):
+    with arithmetic():
+        cap = abort.cap_for(n, gamma, 1e-3)
+    assert 1e-5 < binom.sf(cap, n, gamma) <= 1e-3
+
+
+def test_climb_follows_a_ridge_to_the_edge_of_its_box():
+    def hill(x):
+        return -np.cosh(x[0] - x[1]) - 0.1 * (x[1] - 5) ** 2
+
+    np.testing.assert_allclose(climb(hill, [-6, 0], [(-9, 9), (-9, 2)]), [2, 2], atol=1e-2)
+
+
+def test_lowest_finds_a_narrow_valley():
+    assert lowest(lambda t: abs(t - 0.123456) ** 0.1, (-14, 3)) == pytest.approx(0.123456, abs=1e-5)
+
+
+class Panic(BaseException):
+    pass
+
+
+@pytest.mark.parametrize("fault", [cvxpy.SolverError, Panic, None])
+def test_a_failing_sdp_solver_gives_a_certified_key_and_says_so(monkeypatch, fault):
+    def solve(self, *_):
+        if fault:
+            raise fault
+
+    monkeypatch.setattr(cvxpy.Problem, "solve", solve)
+    found = prove("bb84", method="algorithm-2", **BB84, **BALL)
+    assert found.result.verified
+    assert any("Clarabel failed" in warning for warning in found.warnings)
+
+
+def test_an_inaccurate_sdp_solver_gives_a_weaker_certified_key(monkeypatch):
+    best, solve = prove("bb84", **BB84, **BALL).result.key_length, cvxpy.Problem.solve
+
+    def careless(self, *arguments):
+        solve(self, *arguments)
+        g = next(variable for variable in self.variables() if variable.size == 2)
+        g.value = g.value + np.array([0.01, 0.5])
+
+    monkeypatch.setattr(cvxpy.Problem, "solve", careless)
+    assert 0 < prove("bb84", method="algorithm-2", **BB84, **BALL).result.key_length < best
+
+
+def test_an_sdp_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr("numeric.search.algorithms.LARGEST_BLOCK", 1)
+    with pytest.raises(InputError, match='method = "direct"'):
+        prove("bb84", method="algorithm-1", **BB84, **BALL)
