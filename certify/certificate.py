@@ -15,6 +15,7 @@ from certify.files.text import TooLarge, read_text
 from certify.format.canonical import canonical_bytes, digest, parse_json
 from certify.format.fields import Field
 from certify.format.statement import read_statement
+from certify.meter import metered
 from certify.model.claim import AsymptoticClaim, Claim, FiniteClaim
 from certify.signing.sshsig import PublicKey, verify_signature
 from certify.verify import Proof, verify
@@ -115,7 +116,8 @@ def check_text(text: str, name: str, trusted: Signers | None = None) -> Result:
         result = Result(digest=digest(statement), _document=document)
         keys = _signing_keys(top["signatures"], statement)
         result = replace(result, signers=tuple(Signer(key.fingerprint) for key in keys), _keys=keys)
-        claim, witness = read_statement(statement)
+        with metered(limits.READING, "the work of reading"):
+            claim, witness = read_statement(statement)
         # The name is free text, so a digest that pins a protocol leaves it out.
         protocol = {k: v for k, v in statement["claim"]["protocol"].items() if k != "name"}
         result = replace(result, protocol_digest=digest(protocol), _claim=claim)

@@ -21,6 +21,7 @@ from certify.bounds.asymptotic import Asymptotic
 from certify.bounds.eat import Eat
 from certify.bounds.renyi import WeightedRenyi
 from certify.errors import Reason, require
+from certify.meter import metered
 from certify.model.acceptance import Inequality, Threshold, VariableLength
 from certify.model.claim import AsymptoticClaim, Claim, EatBound, FiniteClaim, Witness, in_interval
 from certify.model.honest import HonestRun
@@ -46,7 +47,7 @@ class Proof:
 
 def verify(claim: Claim, witness: Witness) -> Proof:
     """Prove the claim, or raise Rejected."""
-    with PRECISION_LOCK:
+    with PRECISION_LOCK, metered(limits.WORK, "the total work"):
         # 1. The work is within its limit.
         *retried, last = precisions(claim, witness)
         # 2. The protocol and the honest state are what they say they are, exactly.

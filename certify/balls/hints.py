@@ -3,6 +3,7 @@
 from flint import acb, acb_mat, arb, ctx
 
 from certify.balls.matrix import dagger, diagonal, identity, norm
+from certify.meter import ball_steps, spend
 
 
 def approximate_eigenvectors(a: acb_mat) -> acb_mat:
@@ -16,6 +17,7 @@ def approximate_eigenvectors(a: acb_mat) -> acb_mat:
         return identity(1)
     for guard_bits in (0, 64):
         with ctx.workprec(ctx.prec + guard_bits):
+            spend(ball_steps(eigenvectors=n))
             shifts = diagonal([size * (2 + ulp * arb(k * k).sin()) for k in range(n)])
             shifted = ((a + dagger(a)) / 2 + shifts).mid()
             values, columns = shifted.eig(right=True, algorithm="approx")

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from flint import acb, acb_mat, arb
 
+from certify.meter import ball_steps, spend
+
 
 def dagger(a: acb_mat) -> acb_mat:
     return a.transpose().conjugate()
@@ -51,6 +53,7 @@ def certainly_positive(a: acb_mat) -> bool:
         if not (pivot.is_finite() and pivot > 0):
             return False
         support = [j for j in range(k + 1, len(rows)) if not row[j].is_zero()]
+        spend(ball_steps(len(rows) + len(support) ** 2 // 2))
         for place, i in enumerate(support):
             multiple, target = row[i].conjugate() / pivot, rows[i]
             for j in support[place:]:

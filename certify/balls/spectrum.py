@@ -10,6 +10,7 @@ from certify.balls.hints import approximate_eigenvectors
 from certify.balls.matrix import certainly_positive, dagger, diagonal, identity, norm, widen
 from certify.balls.scalar import Undecided, prove_positive
 from certify.errors import Reason
+from certify.meter import ball_steps, spend
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ def spectrum(a: acb_mat, reason: Reason = Reason.WITNESS_STATE) -> Spectrum:
     U is block diagonal. It keeps the Frobenius norm of the entries outside the blocks, so those
     count towards the error as they are.
     """
+    spend(ball_steps(60 * a.nrows() + 3 * a.nrows() ** 2))
     if not norm(a) < arb(2) ** 4096:
         raise Undecided(reason, "a matrix is not finite, or its norm is past 2^4096")
     rows, rotated, unitary = a.tolist(), acb_mat(a), acb_mat(a.nrows(), a.nrows())

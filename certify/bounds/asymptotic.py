@@ -12,6 +12,7 @@ from certify.bounds.operators import Products, label_sum, marginal_term
 from certify.errors import Reason, require
 from certify.exact.field import ONE, ZERO, zeta
 from certify.exact.matrix import Matrix, collect, coordinates
+from certify.meter import ball_steps, spend
 from certify.model.acceptance import check_labels
 from certify.model.claim import AsymptoticClaim, Witness
 from certify.model.honest import HonestRun
@@ -68,6 +69,10 @@ class Asymptotic:
         constraints: list[tuple[Cell, ...]] = [rounds.cells[c] for c in self.labels]
         constraints += [((i, len(bob) - 1),) for i in range(len(rounds.alice.elements), len(alice))]
         basis, products = _independent(constraints, alice, bob), Products(alice, bob)
+        overlaps = sum((len(side) * side[0].size) ** 2 for side in (alice, bob))
+        spend(
+            ball_steps(sum(map(len, basis)) ** 2 + 2 * len(basis) ** 2, overlaps + len(basis) ** 3)
+        )
         a, b = ((side * dagger(side)).tolist() for side in (products.alice, products.bob))
         gram = acb_mat(
             [[sum(a[i][k] * b[j][m] for i, j in x for k, m in y) for y in basis] for x in basis]

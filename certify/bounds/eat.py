@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from flint import acb_mat, arb
 
-from certify.balls.scalar import ball, exp2, log2
+from certify.balls.scalar import ball, exp2, log2, show
 from certify.bounds.entropy import entropy_gradient
 from certify.bounds.operators import label_sum
 from certify.bounds.score import least_ball_score, least_score, most_tests
@@ -37,7 +37,8 @@ class Eat:
         capped_form = bound.kind == EAT_RENYI and witness.delta is None
         require(capped_form or not self.fixed, Reason.INCOMPATIBLE, message)
         self.gamma = rounds.test_probability()
-        message = f"bound.test_probability: the protocol tests with probability {self.gamma}"
+        shown = self.gamma if self.gamma.denominator < 10**40 else f"about {show(self.gamma)}"
+        message = f"bound.test_probability: the protocol tests with probability {shown}"
         require(self.gamma == bound.test_probability, Reason.TEST_PROBABILITY, message)
         require(self.gamma > 0, Reason.RANGE, f"{bound.kind} needs a test probability above 0")
         rounds.check_weak_dependence()

@@ -6,10 +6,12 @@ from functools import cache, partial
 
 from flint import acb_mat, arb
 
+from certify import limits
 from certify.balls.matrix import dagger, identity, kron, stack
 from certify.balls.scalar import ball
 from certify.errors import Reason, Rejected
 from certify.exact.matrix import Matrix
+from certify.meter import ball_steps, spend
 from certify.model.protocol import Side
 from certify.model.rounds import Indices, Rounds
 
@@ -18,9 +20,11 @@ class Products:
     """The operators A_i ⊗ B_j. Sums and traces of them are products of small matrices."""
 
     def __init__(self, alice: Sequence[Matrix], bob: Sequence[Matrix]) -> None:
+        self.a, self.b = alice[0].size, bob[0].size
+        left, right = len(alice) * self.a**2, len(bob) * self.b**2
+        spend(ball_steps(left + right, 2 * (left * len(bob) + self.a**2 * right)))
         self.alice = acb_mat([element.ball().entries() for element in alice])
         self.bob = acb_mat([element.ball().entries() for element in bob])
-        self.a, self.b = alice[0].size, bob[0].size
 
     def combine(self, coefficients: acb_mat) -> acb_mat:
         """Σ c_ij A_i ⊗ B_j."""
@@ -78,10 +82,21 @@ def measurements(rounds: Rounds, with_tests: bool) -> Iterator[Measurement]:
     for event in (event for event in rounds.events if event.is_key or with_tests):
         a, b = left(event.alice), right(event.bob)
         if a.nrows() and b.nrows():
+            ranks = [left(i).nrows() * right(j).nrows() for i, j in event.secrets]
+            _charge(rounds.dimension, a.nrows() * b.nrows(), ranks)
             # A secret's element is at most the event's, so J_s = K_sp K†(KK†)⁻¹ has J_s K = K_sp.
             undo_a, undo_b = (dagger(k) * _inverse(k * dagger(k)) for k in (a, b))
             secrets = [kron(left(i) * undo_a, right(j) * undo_b) for i, j in event.secrets]
             yield Measurement(ball(event.weight), kron(a, b), [j for j in secrets if j.nrows()])
+
+
+def _charge(n: int, rank: int, ranks: Sequence[int]) -> None:
+    """For all that is done with one event but its spectra, in joint dimension n."""
+    entries = rank * sum(ranks)
+    limits.within(entries, limits.EVENT_ENTRIES, "entries in the factors of one event's secrets")
+    products = 2 * n * rank * (n + rank) + 4 * rank**3 + 2 * rank * entries
+    products += sum(2 * r * r * (r + rank) for r in ranks)
+    spend(ball_steps(100 * len(ranks) + n * n + 5 * (n * rank + entries), products))
 
 
 def _inverse(a: acb_mat) -> acb_mat:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, lru_cache
 from math import isqrt, lcm
+from operator import add, mul, sub
 
 from flint import acb, arb, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from certify import limits
 from certify.errors import Reason, Rejected
+from certify.meter import ball_steps, exact_steps, spend
 
 
 @cache
@@ -18,7 +21,7 @@ def _modulus(order: int) -> fmpq_poly:
     return fmpq_poly(fmpz_poly.cyclotomic(order))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def _powers(order: int, precision: int) -> list[acb]:
     with ctx.workprec(precision):
         turns = (arb.sin_cos_pi_fmpq(fmpq(2 * k, order)) for k in range(order))
@@ -28,13 +31,20 @@ def _powers(order: int, precision: int) -> list[acb]:
 class Exact:
     """An element of Q(ζ_order), reduced, so that it is zero only if its polynomial is."""
 
-    __slots__ = ("order", "poly")
+    __slots__ = ("_height", "order", "poly")
 
     def __init__(self, poly: fmpq_poly, order: int = 1) -> None:
         if order > 1:
             poly %= _modulus(order)
         self.poly = poly
         self.order: int = order if poly.length() > 1 else 1
+        self._height = 0
+
+    def height(self) -> int:
+        """The bits in the denominator or the longest numerator."""
+        if not self._height:
+            self._height = max(self.poly.numer().height_bits(), self.poly.denom().bit_length())
+        return self._height
 
     def _lift(self, order: int) -> fmpq_poly:
         """The polynomial in ζ_order, for a multiple of the number's own order."""
@@ -43,17 +53,20 @@ class Exact:
         _modulus(order)  # checks the limit before the polynomial grows
         return fmpq_poly(self.poly.numer().inflate(order // self.order), self.poly.denom())
 
-    def __add__(self, other: Exact) -> Exact:
+    def _combine(self, other: Exact, operation: Callable[..., fmpq_poly]) -> Exact:
         order = lcm(self.order, other.order)
-        return Exact(self._lift(order) + other._lift(order), order)
+        x, y = self._lift(order), other._lift(order)
+        spend(exact_steps(x.length() + y.length(), self.height() + other.height()))
+        return Exact(operation(x, y), order)
+
+    def __add__(self, other: Exact) -> Exact:
+        return self._combine(other, add)
 
     def __sub__(self, other: Exact) -> Exact:
-        order = lcm(self.order, other.order)
-        return Exact(self._lift(order) - other._lift(order), order)
+        return self._combine(other, sub)
 
     def __mul__(self, other: Exact) -> Exact:
-        order = lcm(self.order, other.order)
-        return Exact(self._lift(order) * other._lift(order), order)
+        return self._combine(other, mul)
 
     def __neg__(self) -> Exact:
         return Exact(-self.poly, self.order)
@@ -68,22 +81,24 @@ class Exact:
         if not self:
             raise Rejected(Reason.MALFORMED, "division by zero")
         if self.order == 1:
+            spend(exact_steps(1, self.height()))
             return Exact(fmpq_poly([1 / self.poly[0]]))
         # An inverse is as long as its argument times the degree of the field.
         modulus = _modulus(self.order)
         limits.within(self.bits() * modulus.degree(), limits.NUMBER_BITS, "bits in an exact number")
+        spend(10 * exact_steps(modulus.degree(), modulus.degree() * (self.height() + 4)))
         return Exact(self.poly.xgcd(modulus)[1], self.order)
 
     def conjugate(self) -> Exact:
         """ζ^k becomes ζ^(order − k)."""
         if self.order == 1:
             return self
+        spend(exact_steps(self.order, self.height()))
         mirrored = fmpq_poly(self.poly.numer().coeffs()[::-1], self.poly.denom())
         return Exact(mirrored.left_shift(self.order - self.poly.degree()), self.order)
 
     def bits(self) -> int:
-        height = max(self.poly.numer().height_bits(), self.poly.denom().bit_length())
-        return height * self.poly.length()
+        return self.height() * self.poly.length()
 
     def bounded(self) -> Exact:
         limits.within(self.bits(), limits.NUMBER_BITS, "bits in an exact number")
@@ -94,6 +109,7 @@ class Exact:
         return Fraction(int(self.poly[0].p), int(self.poly[0].q)) if self.order == 1 else None
 
     def ball(self) -> acb:
+        spend(self.poly.length() * (ball_steps(2) + self.height() ** 2 // 10**6))
         if self.order == 1:
             return acb(self.poly[0])
         pairs = zip(self.poly.coeffs(), _powers(self.order, ctx.prec), strict=False)
@@ -129,6 +145,7 @@ def zeta(order: int, power: int = 1) -> Exact:
 def sqrt(value: Fraction) -> Exact:
     """The root of a rational p/q ≥ 0, as √(pq)/q. The roots of primes are Gauss sums."""
     rest, root = value.numerator * value.denominator, exact(Fraction(1, value.denominator))
+    spend(rest.bit_length())
     for prime in _primes():
         if isqrt(rest) ** 2 == rest:
             break
@@ -149,10 +166,11 @@ def _primes() -> list[int]:
     return [k for k in range(2, limits.FIELD_ORDER) if fmpz(k).is_prime()]
 
 
-@cache
 def _sqrt_prime(prime: int) -> Exact:
     """Σ_k ζ_p^(k²) is √p for p = 1 mod 4, and i√p for p = 3 mod 4."""
     if prime == 2:
         return zeta(8) + zeta(8, -1)
-    total = sum((zeta(prime, k * k) for k in range(prime)), ZERO)
+    spend(prime)
+    squares = {k * k % prime for k in range(prime)}  # each but 0 has two roots
+    total = Exact(fmpq_poly([1] + [2 * (k in squares) for k in range(1, prime)]), prime)
     return total if prime % 4 == 1 else total * zeta(4, -1)

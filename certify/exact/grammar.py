@@ -14,6 +14,7 @@ from flint import fmpq, fmpq_poly
 from certify import limits
 from certify.errors import Reason, Rejected, require
 from certify.exact.field import ONE, ZERO, Exact, sqrt, zeta
+from certify.meter import spend
 
 DECIMAL = r"[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?"
 _TOKEN = re.compile(rf"{DECIMAL}|sqrt|zeta|[^ ]")
@@ -25,10 +26,12 @@ def parse(text: str) -> Exact:
     if text == "0":
         return ZERO
     limits.within(len(text), limits.NUMBER_CHARACTERS, "characters in a number")
+    spend(10 + len(text) // 16)
     if plain := _GAUSSIAN.fullmatch(text):  # nearly every number, so it skips the parser
         parts = [_decimal(part) for part in plain.groups() if part]
         return Exact(fmpq_poly(parts), 4 if plain[2] else 1)
     parser = _Parser(text)
+    spend(3 * len(parser.tokens))
     value = parser.sum(0)
     parser.expect("")
     return value

@@ -10,6 +10,7 @@ from typing import TypeVar
 from flint import acb_mat
 
 from certify.exact.field import ONE, ZERO, Exact
+from certify.meter import spend
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -19,6 +20,7 @@ def collect(terms: Iterable[tuple[Key, Exact]]) -> dict[Key, Exact]:
     total: dict[Key, Exact] = {}
     for key, value in terms:
         total[key] = total[key] + value if key in total else value
+    spend(len(total))
     return {key: value for key, value in total.items() if value}
 
 

@@ -5,6 +5,7 @@ import json
 import re
 from collections import Counter
 
+from certify import limits
 from certify.errors import InputError, Reason, Rejected, require
 from certify.files.text import UNSAFE, quoted
 
@@ -15,6 +16,7 @@ _SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 def parse_json(text: str, name: str) -> object:
     """Parse JSON that all readers understand alike: no duplicate key, number or lone surrogate."""
+    limits.within(sum(map(text.count, ",]}")), limits.VALUES, "commas and closing brackets")
     require(not _too_deep(text), Reason.LIMIT, f"nesting is past the limit of {MAX_NESTING} levels")
     try:
         # A number is rejected whatever its value, so `len` stands in for the costly conversion.

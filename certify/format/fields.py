@@ -14,6 +14,7 @@ from certify.errors import Reason, Rejected
 from certify.exact.field import Exact
 from certify.exact.grammar import DECIMAL, parse
 from certify.exact.matrix import Matrix
+from certify.meter import spend
 
 T = TypeVar("T")
 S = TypeVar("S", bound=Sized)
@@ -63,6 +64,7 @@ class Field:
         return [Field(value, f"{self.path}[{k}]") for k, value in enumerate(self._as(list, limit))]
 
     def text(self, limit: int = limits.NAME_CHARACTERS) -> str:
+        spend(6)
         return self._as(str, limit)
 
     def choice(self, choices: Collection[str]) -> str:

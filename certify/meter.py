@@ -1,0 +1,53 @@
+"""A meter that each costly step charges before it runs. It can only refuse, never accept.
+
+A step is about a microsecond. Prices depend on sizes alone, so no verdict depends on a clock.
+benchmarks/worst_case.py holds the prices against real time.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from flint import ctx
+
+from certify.errors import Reason, Rejected
+
+
+@dataclass(slots=True)
+class Meter:
+    limit: int
+    what: str
+    spent: int = 0
+
+
+_METER: ContextVar[Meter | None] = ContextVar("meter", default=None)
+
+
+@contextmanager
+def metered(limit: int, what: str) -> Iterator[Meter]:
+    """Outside such a block, work is free."""
+    meter = Meter(limit, what)
+    token = _METER.set(meter)
+    try:
+        yield meter
+    finally:
+        _METER.reset(token)
+
+
+def spend(steps: int) -> None:
+    if meter := _METER.get():
+        meter.spent += steps
+        if meter.spent > meter.limit:
+            raise Rejected(Reason.LIMIT, f"{meter.what} is past the limit of {meter.limit:,} steps")
+
+
+def exact_steps(length: int, height: int) -> int:
+    """To make a polynomial of `length` coefficients of `height` bits, reduce it and cancel."""
+    return 6 + length * (height + 30) * (length + 400) // 80_000 + height * height // 10**6
+
+
+def ball_steps(entries: int = 0, products: int = 0, eigenvectors: int = 0) -> int:
+    """For balls handled one by one, terms of matrix products, and the eigenvectors of one block."""
+    eig = 3 * eigenvectors * (eigenvectors + 8) ** 2
+    return (entries + products // 20 + eig) * ctx.prec // 128
