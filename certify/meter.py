@@ -47,6 +47,11 @@ def exact_steps(length: int, height: int) -> int:
     return 6 + length * (height + 30) * (length + 400) // 80_000 + height * height // 10**6
 
 
+def memory_steps(length: int, height: int) -> int:
+    """A step for each 8 bytes of a number past its first 1,000, so that memory is bounded too."""
+    return max(0, (length + 1) * (1 if height < 63 else 8 + height // 64) - 125)
+
+
 def ball_steps(entries: int = 0, products: int = 0, eigenvectors: int = 0) -> int:
     """For balls handled one by one, terms of matrix products, and the eigenvectors of one block."""
     eig = 3 * eigenvectors * (eigenvectors + 8) ** 2

@@ -114,6 +114,11 @@ def key_terms(theorem: Eat | WeightedRenyi, honest: HonestRun) -> dict[str, arb]
     return terms | {name: -cost for name, cost in costs.items()}
 
 
+def _expected(honest: HonestRun) -> dict[str, Fraction]:
+    """A wide ball may reach far below zero, where no probability lies."""
+    return {label: max(lower(q), Fraction(0)) for label, q in honest.distribution().items()}
+
+
 def _verify_finite(claim: FiniteClaim, witness: Witness, honest: HonestRun) -> Proof:
     theorem = finite_theorem(claim, witness, honest)
     _, margin = _operator_inequality(theorem, witness)
@@ -136,7 +141,7 @@ def _verify_finite(claim: FiniteClaim, witness: Witness, honest: HonestRun) -> P
         margins={"operator_inequality": margin, "key_length": lower(room)},
         terms={name: lower(term) for name, term in terms.items()},
         key_rate=Fraction(claim.key_length, claim.rounds),
-        expected={label: lower(q) for label, q in honest.distribution().items()},
+        expected=_expected(honest),
         ec_efficiency=None if needed.is_zero() else lower(claim.leak_bits / needed),
         abort_probability=abort,
     )
@@ -160,6 +165,6 @@ def _verify_asymptotic(claim: AsymptoticClaim, witness: Witness, honest: HonestR
         margins={"operator_inequality": margin} | {name: lower(x) for name, x in rooms.items()},
         terms={"entropy": claim.entropy_lower, "error_correction": -leak},
         key_rate=claim.entropy_lower - leak,
-        expected={label: lower(q) for label, q in honest.distribution().items()},
+        expected=_expected(honest),
         ec_efficiency=claim.ec_efficiency,
     )

@@ -12,7 +12,7 @@ from flint import acb, arb, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from certify import limits
 from certify.errors import Reason, Rejected
-from certify.meter import ball_steps, exact_steps, spend
+from certify.meter import ball_steps, exact_steps, memory_steps, spend
 
 
 @cache
@@ -57,7 +57,9 @@ class Exact:
         order = lcm(self.order, other.order)
         x, y = self._lift(order), other._lift(order)
         spend(exact_steps(x.length() + y.length(), self.height() + other.height()))
-        return Exact(operation(x, y), order)
+        result = Exact(operation(x, y), order)
+        spend(memory_steps(result.poly.length(), result.height()))
+        return result
 
     def __add__(self, other: Exact) -> Exact:
         return self._combine(other, add)
