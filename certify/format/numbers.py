@@ -28,9 +28,9 @@ def _rounded(value: Fraction, digits: int, direction: str) -> str:
 
 def rational_text(value: Fraction | int) -> str:
     """The exact value: a decimal if it has one within the limit on digits, else p/q."""
-    p, q = value.numerator, value.denominator
+    p, q = Decimal(value.numerator), Decimal(value.denominator)  # str refuses a long int
     context = Context(prec=limits.DIGITS - 6)  # up to six zeros are written before the digits
-    decimal = context.divide(Decimal(p), Decimal(q))
+    decimal = context.divide(p, q)
     if not context.flags[Inexact]:
         return f"{decimal:g}"
     return str(p) if q == 1 else f"{p}/{q}"

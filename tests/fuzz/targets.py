@@ -23,6 +23,7 @@ BEGIN, END = "-----BEGIN SSH SIGNATURE-----", "-----END SSH SIGNATURE-----"
 SIGNED = json.loads((FOLDER / "valid" / "signed.json").read_bytes())
 MESSAGE, LINES = canonical_bytes(SIGNED["statement"]), SIGNED["signatures"][0]["sshsig"]
 EXPRESSIONS = ["sqrt(2/3)*zeta(12)^-5", "(1+i)^7/(2-sqrt(5))", "-1.5e-3+2E4*i", "1/3"]
+EXPRESSIONS += ["140101^1000", "7/140101^1000*i"]  # too long for Python to print as an int
 
 
 def number(data):
