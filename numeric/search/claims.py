@@ -20,7 +20,7 @@ from numeric.search.linear import as_arrays, least_sum
 from numeric.search.rounding import Rounded, alpha_of, round_down
 from numeric.search.run import Run, log_of
 from numeric.solver.arrays import Array
-from numeric.spec.model import Json
+from numeric.spec.model import Json, Spec
 
 
 def asymptotic_fields(draft: Draft, rounded: Rounded) -> tuple[Json, Json]:
@@ -59,9 +59,6 @@ def finite_fields(
         if spec.test == "linear" and spec.bound == EAT_RENYI and charges.delta is None:
             witness["cap_multipliers"] = [rational_text(y) for y in costs.most_tests(run)[1]]
     weights = {c: round_down(f[c], places) for c in run.labels}
-    leak = spec.leak_bits
-    if leak is None:
-        leak = ceil(upper(ball(spec.ec_efficiency * run.n) * honest.correction_entropy()))
     acceptance, hints = _acceptance(run, weights, charges, honest, draft.rate)
     fields = spec.fields(run.design)
     claim = {
@@ -69,13 +66,19 @@ def finite_fields(
         "rounds": str(run.n),
         "secrecy": rational_text(spec.secrecy),
         "correctness": rational_text(spec.correctness),
-        "leak_bits": str(leak),
+        "leak_bits": str(leak_cap(spec, honest)),
         "bound": {"kind": spec.bound} | bound,
         "protocol": fields["protocol"],
         "acceptance": {"kind": spec.test} | acceptance,
         "honest": fields["honest"],
     }
     return claim, witness | hints
+
+
+def leak_cap(spec: Spec, honest: HonestRun) -> int:
+    if spec.leak_bits is not None:
+        return spec.leak_bits
+    return ceil(upper(ball(spec.ec_efficiency * (spec.rounds or 1)) * honest.correction_entropy()))
 
 
 def _witness(rounded: Rounded) -> Json:

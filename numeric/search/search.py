@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 
@@ -76,7 +76,13 @@ def best_draft(spec: Spec, runs: Runs, warnings: list[str]) -> Draft:
     _check_possible(first)
     if landscape.budgeted and landscape.limited is None and not is_fixed_in_full(spec):
         check_budget(first)
-    return landscape.draft(landscape.best(), rounded=True)
+    point = landscape.best()
+    draft = landscape.draft(point, rounded=True)
+    if draft.rate > 0 or "mean_pairs" not in point or spec.rounds is None:
+        return draft
+    # With no key the source drifts bright, and error correction would get the blame.
+    endless = Landscape(replace(spec, rounds=None, monitor="all"), runs)
+    return landscape.draft(point | endless.best(), rounded=True)
 
 
 def _method(spec: Spec, warnings: list[str]) -> Method:

@@ -7,11 +7,11 @@ from fractions import Fraction
 from math import ceil
 
 from certify import __version__
-from certify.balls.scalar import ball, upper
 from certify.certificate import Result
 from certify.model.acceptance import Ball, Linear, Threshold
 from certify.model.claim import AsymptoticClaim, FiniteClaim, RenyiBound
 from certify.model.honest import HonestRun
+from numeric.search.claims import leak_cap
 from numeric.search.design import is_fixed_in_full
 from numeric.search.search import arithmetic
 from numeric.spec.keys import EXPECTED
@@ -66,10 +66,7 @@ def _run(spec: Spec, claim: FiniteClaim, honest: HonestRun) -> Checks:
     yield "correctness", claim.correctness == spec.correctness
     if isinstance(claim.bound, RenyiBound):
         yield "alpha", spec.alpha in (None, claim.bound.alpha)
-    leak = spec.leak_bits
-    if leak is None:
-        leak = ceil(upper(ball(spec.ec_efficiency * claim.rounds) * honest.correction_entropy()))
-    yield "leak", claim.leak_bits == leak
+    yield "leak", claim.leak_bits == leak_cap(spec, honest)
 
 
 def _test(spec: Spec, claim: FiniteClaim, honest: HonestRun) -> Checks:

@@ -7,6 +7,8 @@ import pytest
 
 from certify import InputError
 from numeric import NoKey, prove
+from numeric.search.search import search
+from numeric.spec.load import load_spec
 
 BB84 = {"qber": "0.01", "rounds": 10**7}
 BUDGET = Fraction(1, 1000)
@@ -100,3 +102,12 @@ def test_the_advised_number_of_rounds_gives_a_key_and_half_of_it_does_not(bound)
     assert prove("bb84", rounds=advised, **keys).result.key_length >= 1
     with pytest.raises(NoKey):
         prove("bb84", rounds=advised // 2, **keys)
+
+
+def test_a_lossy_link_is_not_blamed_on_error_correction():
+    with pytest.raises(NoKey) as refusal:
+        search(
+            load_spec("optical-bb84", {"rounds": 10**10, "distance_km": 100, "tolerance": "0.1"}),
+            False,
+        )
+    assert not str(refusal.value).startswith("no key: error correction")
