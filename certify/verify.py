@@ -123,11 +123,15 @@ def _verify_finite(claim: FiniteClaim, witness: Witness, honest: HonestRun) -> P
     theorem = finite_theorem(claim, witness, honest)
     _, margin = _operator_inequality(theorem, witness)
     terms = key_terms(theorem, honest)
-    # 8. The key is no longer than the bound.
+    # 8. The key is no longer than the bound, or than the raw key.
     bound = sum(terms.values(), arb(0))
     room = bound - claim.key_length
     message = f"the claimed key is {show(-room)} bits longer than the witness proves"
     prove_positive(room, Reason.KEY_LENGTH, message)
+    # A test that only impossible counts pass would make any length true.
+    raw = claim.rounds * max(len(honest.rounds.key_symbols) - 1, 0).bit_length()
+    message = f"the claimed key is longer than the raw key, which has at most {raw:,} bits"
+    require(claim.key_length <= raw, Reason.KEY_LENGTH, message)
     # 9. The abort probability is bounded. A variable-length run aborts if it gets no bit.
     test = claim.acceptance
     if isinstance(test, VariableLength):

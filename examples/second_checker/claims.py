@@ -135,6 +135,8 @@ def check_finite(claim: Fields, witness: Fields, p: Protocol) -> Interval:
     else:
         costs, length = None, eat_length(claim, witness, p, test) - leak
     need(below(key, length), "key-too-long", "key_length < ℓ")
+    symbol_bits = max(len(p.symbols) - 1, 0).bit_length()
+    need(key <= n * symbol_bits, "key-too-long", "key_length ≤ n·⌈log(number of key symbols)⌉")
     return test.abort_bound(costs)
 
 

@@ -29,7 +29,7 @@ def vectors(b: Bases) -> list[Vector]:
         for name in ONE_BIT.split()
     ]
     return [
-        *group("key-length", "mathematics", longer + _omitted(b)),
+        *group("key-length", "mathematics", [*longer, *_omitted(b), _vacuous(b)]),
         *group("alphabet", "mathematics", _alphabets(b)),
         *group("printed-formula", "mathematics", _printed(b) + _printed_smooth(b)),
         *group("entropy", "mathematics", _entropy(b)),
@@ -77,6 +77,22 @@ def _omitted(b: Bases) -> list[Row]:
             "The multipliers prove no useful score.",
         ),
     ]
+
+
+def _vacuous(b: Bases) -> Row:
+    base = b["renyi-threshold"]
+    n = int(base["claim"]["rounds"])
+    f = {"ok": "-1e5", "error": "-1e5", "key": "300", "discarded": "-1e5"}
+    changes = {
+        "bound.alpha": "1.001",
+        "acceptance.weights": f,
+        "acceptance.at_least": str(300 * n),
+        "key_length": str(n + 1),
+        "witness.tradeoff": f,
+        "witness.state": diagonal(*"1111"),
+    }
+    why = "Only a run of nothing but key rounds passes, so ℓ is over 290 bits a round for a qubit."
+    return "longer-than-the-raw-key", LONG, edit(base, changes), why
 
 
 def _alphabets(b: Bases) -> list[Row]:
