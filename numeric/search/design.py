@@ -3,24 +3,26 @@
 Each is searched on a logarithmic scale, on which the key is a smooth hill.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from math import exp, log, sqrt
+from operator import truediv
 
 import numpy as np
 
 from numeric.errors import NoKey
 from numeric.search import abort
-from numeric.search.climb import Interval, boundary, climb, climb_one, lowest
+from numeric.search.climb import Interval, boundary, climb, lowest
 from numeric.search.direct import Draft, direct
 from numeric.search.run import Run, Runs, log_of
-from numeric.solver.arrays import Array
 from numeric.spec.model import Spec
 
 ORDER, TILT = "order", "tilt"  # see `direct`
 Method = Callable[[Run, float, float], Draft]
 Point = Mapping[str, float]
+Height = tuple[float, float]  # a key rate, and the probability of a key round
 # p_z and the coin are searched as the log-odds of a test basis, and of a test.
 RANGES = {
     "p_z": (-14.0, 3.0),
@@ -37,6 +39,20 @@ def _value(name: str, t: float, digits: int) -> Fraction:
     share = exp(t) if name in (ORDER, "mean_pairs") else 1 / (1 + exp(-t))
     rounded = Fraction(f"{share:.{digits}g}")
     return 1 - rounded if name == "p_z" else rounded
+
+
+def _ascend(
+    height: Callable[[tuple[float, ...]], Height],
+    start: list[float],
+    box: list[Interval],
+    any_key: bool,
+) -> list[float]:
+    """Below zero, the rate is best with no key rounds at all; the rate per key round is not."""
+    known = cache(height)
+    x = climb(lambda x: truediv(*known(tuple(x))), start, box, enough=0)
+    if known(tuple(x))[0] > 0 and not any_key:
+        x = climb(lambda x: known(tuple(x))[0], x, box)
+    return [float(t) for t in x]
 
 
 class Landscape:
@@ -78,37 +94,34 @@ class Landscape:
         inner = [name for name in self.names if name != "mean_pairs"]
         found: dict[float, dict[str, float]] = {}
 
-        def height(t: float) -> float:
+        @cache
+        def at(t: float) -> Height:
             try:
                 found[t] = self._climb(point | {"mean_pairs": t}, inner, any_key)
             except NoKey:
-                return -np.inf
+                return -np.inf, 1
             point.update(found[t])
-            return self.draft(found[t]).rate
+            return self._height(found[t])
 
-        first = next((t for t in (-2.3, -1, 0, -3.5, -5, -7) if height(t) > -np.inf), -2.3)
-        t = climb_one(height, first, RANGES["mean_pairs"])
+        first = next((t for t in (-2.3, -1, 0, -3.5, -5, -7) if at(t)[0] > -np.inf), -2.3)
+        (t,) = _ascend(lambda x: at(*x), [first], [RANGES["mean_pairs"]], any_key)
         return found.get(t) or self._climb(point, inner, any_key)
+
+    def _height(self, point: Point) -> Height:
+        draft = self.draft(point)
+        return draft.rate, draft.run.scale
 
     def _climb(self, point: dict[str, float], names: list[str], any_key: bool) -> dict[str, float]:
         names = [name for name in names if not (any_key and name == TILT)]  # its guess is close
         if not names:
             return point
+
+        def moved(x: Sequence[float]) -> dict[str, float]:
+            return point | dict(zip(names, x, strict=True))
+
         box = [self._allowed(point, k) if k == self.limited else RANGES[k] for k in names]
-        seen: dict[bytes, tuple[float, float]] = {}
-
-        def rate(x: Array, relative: bool) -> float:
-            if x.tobytes() not in seen:
-                draft = self.draft(point | dict(zip(names, x, strict=True)))
-                seen[x.tobytes()] = draft.rate, draft.run.scale
-            value, scale = seen[x.tobytes()]
-            return value / scale if relative else value
-
-        # Below zero, the rate is best with no key rounds at all; the rate per key round is not.
-        x = climb(lambda x: rate(x, True), [point[name] for name in names], box, enough=0)
-        if rate(x, False) > 0 and not any_key:
-            x = climb(lambda x: rate(x, False), x, box)
-        return point | dict(zip(names, x.tolist(), strict=True))
+        start = [point[name] for name in names]
+        return moved(_ascend(lambda x: self._height(moved(x)), start, box, any_key))
 
     def _guess(self) -> dict[str, float]:
         """The balance of the leading terms, for a typical variance."""

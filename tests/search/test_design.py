@@ -107,7 +107,10 @@ def test_the_advised_number_of_rounds_gives_a_key_and_half_of_it_does_not(bound)
 def test_a_lossy_link_is_not_blamed_on_error_correction():
     with pytest.raises(NoKey) as refusal:
         search(
-            load_spec("optical-bb84", {"rounds": 10**10, "distance_km": 100, "tolerance": "0.1"}),
+            load_spec(
+                "optical-bb84",
+                {"rounds": 10**10, "distance_km": 100, "bound": "eat-renyi", "p_z": "0.99"},
+            ),
             False,
         )
     assert not str(refusal.value).startswith("no key: error correction")
