@@ -51,12 +51,12 @@ def check_all(
 ) -> Generator[Outcome, None, None]:
     check = partial(_outcome, required)
     if jobs is None:
-        jobs = _cores() if len(entries) >= WORTH_PROCESSES else 1
+        jobs = usable_cores() if len(entries) >= WORTH_PROCESSES else 1
     jobs = min(jobs, len(entries), MOST_JOBS)
     yield from map(check, entries) if jobs <= 1 else _in_processes(check, entries, jobs)
 
 
-def _cores() -> int:
+def usable_cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 

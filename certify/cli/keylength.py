@@ -3,14 +3,15 @@
 from argparse import Namespace
 
 from certify.api import verify_file
-from certify.cli.console import say, say_json
+from certify.cli.console import note, say, say_json
 from certify.cli.counts import read_counts
-from certify.cli.records import record
+from certify.cli.records import epsilons, record
 from certify.cli.summary import summary
 from certify.errors import InputError
 from certify.files.tables import parse_cell
 from certify.keylength import check_counts, finite_claim, key_length, leak_cap
-from certify.words.claims import is_variable_length
+from certify.words.claims import is_variable_length, security_sentence
+from certify.words.findings import cautions
 
 
 def run(args: Namespace) -> int:
@@ -34,6 +35,8 @@ def run(args: Namespace) -> int:
         "hash_bits": claim.hash_bits(),
         "variable_length": is_variable_length(claim),
         "digest": result.digest,
+        **epsilons(claim),
+        "warnings": cautions(result),
     }
     lines = [
         str(length or "abort"),
@@ -44,6 +47,10 @@ def run(args: Namespace) -> int:
         no_key = "leave no bit of key" if is_variable_length(claim) else "fail the acceptance test"
         lines.append(f"these counts {no_key}")
     _print(args, fields, "\n".join(lines))
+    if not args.json:
+        note(security_sentence(claim))
+        for caution in cautions(result):
+            note(f"warning: {caution}")
     return 0 if length else 1
 
 

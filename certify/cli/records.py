@@ -5,9 +5,13 @@ from fractions import Fraction
 from typing import Any
 
 from certify.certificate import Result
-from certify.format.numbers import rounded_down, rounded_up
-from certify.model.claim import FiniteClaim
+from certify.format.numbers import rational_text, rounded_down, rounded_up
+from certify.model.claim import AsymptoticClaim, FiniteClaim
+from certify.model.honest import State
+from certify.model.rounds import KEY
+from certify.verify import Proof
 from certify.words.claims import is_variable_length
+from certify.words.figures import shown_abort
 from certify.words.findings import cautions
 
 
@@ -32,26 +36,42 @@ def record(result: Result, name: str) -> dict[str, Any]:
 
 
 def _figures(result: Result) -> dict[str, Any]:
-    claim = result._claim
-    figures = {
+    claim, abort = result._claim, result.abort_probability
+    figures: dict[str, Any] = {
         "key_length": result.key_length,
         "key_rate": _text(rounded_down, result.key_rate),
-        "abort_probability": _text(rounded_up, result.abort_probability),
+        "abort_probability": _text(rounded_up, abort and shown_abort(abort)),
         "entropy_lower": _text(rounded_down, result.entropy_lower),
         "entropy_upper": _text(rounded_up, result.entropy_upper),
         "ec_efficiency": _text(rounded_down, result.ec_efficiency),
         "bound": claim.bound.kind if isinstance(claim, FiniteClaim) else "asymptotic",
+        "honest": result._proof and _honest(result._proof),
     }
     if isinstance(claim, FiniteClaim):
         figures |= {
             "variable_length": is_variable_length(claim),
             "rounds": claim.rounds,
             "leak_bits": claim.leak_bits,
-            "secrecy": rounded_up(claim.secrecy),
-            "correctness": rounded_up(claim.correctness),
+            **epsilons(claim),
         }
+    if isinstance(claim, AsymptoticClaim):
+        figures["labels"] = "all" if claim.all_labels else "tests"
     terms = {name: rounded_down(term) for name, term in result.terms.items()}
     return figures | {"terms": terms, "warnings": cautions(result)}
+
+
+def epsilons(claim: FiniteClaim) -> dict[str, str]:
+    return {"secrecy": rounded_up(claim.secrecy), "correctness": rounded_up(claim.correctness)}
+
+
+def _honest(proof: Proof) -> dict[str, Any]:
+    honest = proof.claim.setup.honest
+    given = {"white_noise": honest.white_noise} if isinstance(honest, State) else honest
+    return {
+        "kind": "written-out" if isinstance(honest, State) else "preset",
+        "parameters": {name: rational_text(value) for name, value in given.items()},
+        "key_round_share": rounded_down(proof.expected.get(KEY, Fraction(0))),
+    }
 
 
 def _text(rounding: Callable[[Fraction], str], value: Fraction | None) -> str | None:

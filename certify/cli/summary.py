@@ -6,9 +6,17 @@ from certify.certificate import Result
 from certify.errors import Reason
 from certify.files.text import plain
 from certify.model.claim import AsymptoticClaim, FiniteClaim
+from certify.model.rounds import KEY
 from certify.verify import Proof
-from certify.words.claims import is_variable_length, protocol_sentence
-from certify.words.figures import at_least, at_most, exactly
+from certify.words.claims import (
+    fixed_tests,
+    given_labels,
+    honest_sentence,
+    is_variable_length,
+    protocol_sentence,
+    security_sentence,
+)
+from certify.words.figures import at_least, at_most, exactly, shown_abort
 from certify.words.findings import NOT_INSECURE, cautions, mathematics_finding, signer_findings
 
 Row = tuple[str, str]
@@ -32,7 +40,8 @@ def _rows(result: Result) -> Iterator[Row]:
     if result._claim is not None:
         yield "protocol", protocol_sentence(result._claim)
     if result.verified and (proof := result._proof):
-        claim = proof.claim
+        claim, share = proof.claim, float(proof.expected.get(KEY, 0))
+        yield "honest run", f"{honest_sentence(claim)}; {share:.6g} of the rounds are key rounds"
         yield from (
             _finite(claim, proof) if isinstance(claim, FiniteClaim) else _asymptotic(claim, proof)
         )
@@ -49,9 +58,12 @@ def _finite(claim: FiniteClaim, proof: Proof) -> Iterator[Row]:
     varies = " at the expected counts (variable length)" * is_variable_length(claim)
     yield "key length", f"{claim.key_length:,} bits from {claim.rounds:,} rounds{varies}"
     yield "key rate", f"{at_least(proof.key_rate)} bits a round, by the {claim.bound.kind} bound"
-    yield "security", f"secrecy {exactly(claim.secrecy)}, correctness {exactly(claim.correctness)}"
+    yield "security", security_sentence(claim)
+    if (tests := fixed_tests(claim)) is not None:
+        yield "tests", f"exactly {tests:,} tests, in rounds chosen uniformly and in secret"
     if proof.abort_probability is not None:
-        yield "honest abort", f"probability at most {at_most(proof.abort_probability)}"
+        bound = at_most(shown_abort(proof.abort_probability))
+        yield "honest abort", f"probability at most {bound}, not counting failed error correction"
     efficiency = proof.ec_efficiency
     implied = (
         "the honest run has no errors"
@@ -64,5 +76,6 @@ def _finite(claim: FiniteClaim, proof: Proof) -> Iterator[Row]:
 def _asymptotic(claim: AsymptoticClaim, proof: Proof) -> Iterator[Row]:
     top = "" if claim.entropy_upper is None else f" and at most {at_most(claim.entropy_upper, 12)}"
     yield "entropy", f"at least {at_least(claim.entropy_lower, 12)}{top} bits a round"
+    yield "given", f"the honest statistics of {given_labels(claim)}"
     yield "key rate", f"{at_least(proof.key_rate)} bits a round, asymptotic: not for a finite run"
     yield "leak", f"an error-correction efficiency of {exactly(claim.ec_efficiency)}"

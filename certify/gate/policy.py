@@ -12,7 +12,7 @@ from certify.model.presets import Preset
 from certify.signing.signers import Signers
 from certify.verify import Proof
 from certify.words.claims import is_variable_length
-from certify.words.figures import at_least, at_most, exactly
+from certify.words.figures import at_least, at_most, exactly, shown_abort
 
 Figure = Fraction | str  # a proved figure, or why there is none
 
@@ -55,7 +55,8 @@ class Policy:
             if isinstance(actual, str):
                 yield _failure(rule, required, f"unknown: {actual}")
             elif actual < limit if is_floor else actual > limit:
-                rounded = at_least(actual) if is_floor else at_most(actual)
+                shown = shown_abort(actual) if rule == "max_abort_probability" else actual
+                rounded = at_least(shown) if is_floor else at_most(shown)
                 whole = actual.denominator == 1
                 yield _failure(rule, required, exactly(actual) if whole else rounded)
 

@@ -64,6 +64,11 @@ def _value(rule: str, value: object, folder: Path) -> Any:
 def _limit(rule: str, value: object) -> Fraction:
     if isinstance(value, bool) or not isinstance(value, int | Decimal | str):
         raise InputError("must be a number")
+    if rule == "min_key_length" and re.fullmatch(r"\+?[1-9]\d*\.\d{3}", str(value).strip()):
+        raise InputError(
+            f"{quoted(str(value))} is ambiguous: the point may mark decimals or thousands; "
+            "write it like 500 or 500_000"
+        )
     number = parse_cell(value) if isinstance(value, str) else Fraction(value)
     if number < 0:
         raise InputError("must not be negative")

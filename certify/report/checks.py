@@ -6,12 +6,12 @@ from certify.model.claim import EatBound, FiniteClaim, RenyiBound
 from certify.report.markup import Markup, section, table, tag
 from certify.verify import Proof
 from certify.words.claims import is_variable_length
-from certify.words.figures import at_least, at_most, exactly
+from certify.words.figures import at_least, at_most, exactly, shown_abort
 
 EXACT = "exact"
 _MARGINS = {
     "operator_inequality": ("The operator inequality holds, by its least eigenvalue", ""),
-    "key_length": ("The key is no longer than the bound", " bits"),
+    "key_length": ("The key is no longer than the bound, or than the raw key", " bits"),
     "entropy_lower": ("The entropy is at least its lower end", " bits"),
     "entropy_upper": ("The entropy is at most its upper end", " bits"),
 }
@@ -38,9 +38,10 @@ def _checks(proof: Proof) -> Iterator[tuple[str, str]]:
         text, unit = _MARGINS[name]
         yield text, at_least(margin, 3) + unit
     if proof.abort_probability is not None:
-        fails = "gets no key" if is_variable_length(claim) else "aborts"
-        bound = at_most(proof.abort_probability)
-        yield f"An honest run {fails} with probability at most {bound}", "proved"
+        fails = "gets no key" if is_variable_length(claim) else "fails the acceptance test"
+        bound = at_most(shown_abort(proof.abort_probability))
+        uncounted = "not counting failed error correction"
+        yield f"An honest run {fails} with probability at most {bound}, {uncounted}", "proved"
     if proof.ec_efficiency is not None:
         yield (
             f"The leak is at least {at_least(proof.ec_efficiency, 4)} times the Shannon limit",

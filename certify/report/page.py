@@ -10,7 +10,7 @@ from certify.report.markup import Content, Markup, banner, document, facts, sect
 from certify.report.protocol import acceptance_section, protocol_section
 from certify.verify import Proof
 from certify.words.claims import claim_sentence, is_variable_length, protocol_sentence
-from certify.words.figures import at_least, at_most
+from certify.words.figures import at_least, at_most, shown_abort
 from certify.words.findings import NOT_INSECURE, cautions, mathematics_finding, signer_findings
 from certify.words.premises import premises
 
@@ -58,7 +58,7 @@ def _headline(proof: Proof) -> Iterator[tuple[str, str]]:
         yield f"Key{expected}", f"{claim.key_length:,} bits"
     yield f"Key bits a round{expected}", at_least(proof.key_rate)
     if proof.abort_probability is not None:
-        yield "Abort probability, at most", at_most(proof.abort_probability)
+        yield "Abort at the test, at most", at_most(shown_abort(proof.abort_probability))
 
 
 def _rejected(result: Result, name: str) -> Iterator[Content]:

@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from certify.model.claim import FiniteClaim, Setup
-from certify.model.honest import State
+from certify.model.claim import FiniteClaim
 from certify.model.presets import Preset
 from certify.model.protocol import Pair, Protocol
 from certify.report.markup import Content, Markup, facts, section, table, tag
 from certify.report.operators import sides
 from certify.verify import Proof
-from certify.words.claims import acceptance_lines
+from certify.words.claims import acceptance_lines, honest_sentence
 from certify.words.figures import exactly
 
 MOST_ITEMS = 40
@@ -31,7 +30,7 @@ def protocol_section(proof: Proof) -> Markup:
             f"dimension {rounds.alice.dimension} and Bob's {rounds.bob.dimension}: any squashing "
             "of real devices to this model is a premise.",
         ),
-        facts([*_kinds(rounds.protocol), ("Honest run", _honest(setup))]),
+        facts([*_kinds(rounds.protocol), ("Honest run", honest_sentence(proof.claim))]),
         sides(rounds),
     )
 
@@ -58,14 +57,6 @@ def _pairs(pairs: Sequence[Pair]) -> str:
 def _listed(items: Sequence[str]) -> str:
     rest = len(items) - MOST_ITEMS
     return ", ".join(items[:MOST_ITEMS]) + f", and {rest:,} more" * (rest > 0)
-
-
-def _honest(setup: Setup) -> str:
-    honest = setup.honest
-    if isinstance(honest, State):
-        noise = f", with white noise {exactly(honest.white_noise)}" * bool(honest.white_noise)
-        return f"as written out in the certificate{noise}"
-    return ", ".join(f"{name} = {exactly(value)}" for name, value in honest.items())
 
 
 def acceptance_section(proof: Proof) -> Markup:

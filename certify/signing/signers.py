@@ -102,6 +102,7 @@ def _entry(number: int, line: str) -> _Entry | None:
     match = _LINE.fullmatch(line)
     if not match:
         raise ValueError(f"expected names, options if any, a key type and a key: {quoted(line)}")
+    principals = _principals(match["principals"].strip('"'))
     options = _options(match["options"] or "")
     after, before = _time(options.get("valid-after")), _time(options.get("valid-before"))
     if after and before and before <= after:
@@ -113,7 +114,18 @@ def _entry(number: int, line: str) -> _Entry | None:
     except (ValueError, Rejected):
         raise ValueError(f"{quoted(match['key'])} is not a whole, valid Ed25519 key") from None
     authority, namespaces = "cert-authority" in options, options.get("namespaces", "*")
-    return _Entry(number, match["principals"].strip('"'), key, authority, namespaces, after, before)
+    return _Entry(number, principals, key, authority, namespaces, after, before)
+
+
+def _principals(text: str) -> str:
+    """A line that looks like a comment or a revocation must not give trust."""
+    if not text.isprintable():
+        raise ValueError(f"the names {text[:60]!a} hold an invisible character; retype the line")
+    if text.startswith(("@", "#")):
+        raise ValueError(
+            f"the names {quoted(text)} must not start with @ or #; to revoke a key, delete its line"
+        )
+    return text
 
 
 def _options(text: str) -> dict[str, str]:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from certify.files.text import plain
 from certify.model.acceptance import Ball, Inequality, Linear, Threshold, VariableLength
 from certify.model.claim import AsymptoticClaim, Claim, FiniteClaim
+from certify.model.honest import State
 from certify.model.presets import Preset
 from certify.model.protocol import Outcome, size_of
 from certify.words.figures import at_least, at_most, exactly
@@ -25,6 +26,51 @@ def is_variable_length(claim: Claim | None) -> bool:
     return isinstance(claim, FiniteClaim) and isinstance(claim.acceptance, VariableLength)
 
 
+def fixed_tests(claim: Claim) -> int | None:
+    """The number of test rounds, if the claim fixes it."""
+    test = claim.acceptance if isinstance(claim, FiniteClaim) else None
+    return test.max_tests if isinstance(test, Ball) and test.fixed else None
+
+
+def has_coin(claim: Claim) -> bool:
+    protocol = claim.setup.protocol
+    return not isinstance(protocol, Preset) and protocol.test_probability is not None
+
+
+def fixed_tests_sentence(claim: Claim) -> str | None:
+    """How a run must choose its tests, if their number is fixed."""
+    if (tests := fixed_tests(claim)) is None:
+        return None
+    how = (
+        "That subset takes the place of the coin."
+        if has_coin(claim)
+        else "The test rounds must draw their pair of announcements jointly, conditioned on a test "
+        "pair, and all other rounds conditioned on no test pair. That needs shared secret "
+        "randomness: independent basis choices do not give it."
+    )
+    return (
+        f"The proof and the abort bound cover the protocol conditioned on exactly {tests:,} tests, "
+        f"a secret and uniformly random subset of all rounds. {how}"
+    )
+
+
+def given_labels(claim: AsymptoticClaim) -> str:
+    return "all labels" if claim.all_labels else "the test labels"
+
+
+def security_sentence(claim: FiniteClaim) -> str:
+    return f"secrecy {exactly(claim.secrecy)}, correctness {exactly(claim.correctness)}"
+
+
+def honest_sentence(claim: Claim) -> str:
+    """The channel on which the abort bound, the efficiency and an expected length rest."""
+    honest = claim.setup.honest
+    if isinstance(honest, State):
+        noise = f", with white noise {exactly(honest.white_noise)}" * bool(honest.white_noise)
+        return f"a state written out in the certificate{noise}"
+    return ", ".join(f"{name} = {exactly(value)}" for name, value in honest.items())
+
+
 def protocol_sentence(claim: Claim) -> str:
     """The protocol as the verifier understood it. Only a preset's text starts with "preset"."""
     protocol = claim.setup.protocol
@@ -39,7 +85,7 @@ def protocol_sentence(claim: Claim) -> str:
         f"written out, {kind}: Alice has {alice}, Bob has {_side(protocol.bob, 'outcomes')}, "
         f"tests are chosen {tests}"
     )
-    name = plain(protocol.name.replace('"', '\\"'))
+    name = plain(protocol.name.replace("\\", "\\\\").replace('"', '\\"'))
     return f'{sentence}; its author calls it "{name}" (free text)' if name else sentence
 
 
@@ -53,9 +99,9 @@ def claim_sentence(claim: Claim) -> str:
         top = claim.entropy_upper
         end = "" if top is None else f" and at most {at_most(top, 12)}"
         return (
-            "In the limit of many rounds, at the honest statistics, the least entropy of the raw "
-            f"key is at least {at_least(claim.entropy_lower, 12)}{end} bits a round. "
-            "This gives no key length for a finite run."
+            f"In the limit of many rounds, at the honest statistics of {given_labels(claim)}, the "
+            f"least entropy of the raw key is at least {at_least(claim.entropy_lower, 12)}{end} "
+            "bits a round. This gives no key length for a finite run."
         )
     secure = (
         f"The key is {exactly(claim.secrecy)}-secret and {exactly(claim.correctness)}-correct "
@@ -76,7 +122,7 @@ def claim_sentence(claim: Claim) -> str:
 def acceptance_lines(claim: Claim) -> list[str]:
     """What a device must check, with exact numbers: a heading, then one condition a line."""
     if isinstance(claim, AsymptoticClaim):
-        which = "every label" if claim.all_labels else "the test labels"
+        which = given_labels(claim)
         return [f"There is no test: the claim holds at the honest probabilities of {which}."]
     test = claim.acceptance
     if isinstance(test, VariableLength):
@@ -86,6 +132,8 @@ def acceptance_lines(claim: Claim) -> list[str]:
             _weighted_sum(test.weights),
         ]
     heading = "With N(label) the number of rounds with a label, a run is accepted only if:"
+    if procedure := fixed_tests_sentence(claim):
+        heading = f"{procedure} {heading}"
     return [heading, *_conditions(test)]
 
 

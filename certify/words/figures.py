@@ -4,6 +4,8 @@ from fractions import Fraction
 
 from certify.format.numbers import rational_text, rounded_down, rounded_up
 
+LEAST_SHOWN = Fraction(1, 10**300)
+
 TERM_NAMES = {
     "entropy": "entropy",
     "statistics": "statistics",
@@ -22,6 +24,11 @@ def at_least(value: Fraction, digits: int = 6) -> str:
 def at_most(value: Fraction, digits: int = 3) -> str:
     """Rounded up: for a probability of failure, or an upper end."""
     return _tidy(rounded_up(value, digits))
+
+
+def shown_abort(bound: Fraction) -> Fraction:
+    """Still an upper bound, and one that a float or a spreadsheet can hold."""
+    return LEAST_SHOWN if 0 < bound < LEAST_SHOWN else bound
 
 
 def exactly(value: Fraction | int) -> str:

@@ -1,13 +1,17 @@
 """A verdict in words. The mathematics and the signer are separate findings."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 from certify.certificate import Result, Signer
 from certify.errors import Reason
 from certify.files.text import plain
-from certify.words.figures import at_least, at_most
+from certify.model.claim import FiniteClaim
+from certify.words.claims import fixed_tests, has_coin
+from certify.words.figures import at_least, at_most, exactly
 
 LARGE_ABORT = Fraction(1, 100)
+LARGE_EPSILON = Fraction(1, 1000)
 NOT_INSECURE = (
     '"Not established" does not mean "insecure": this certificate does not prove its claim, '
     "and another one might."
@@ -52,4 +56,17 @@ def cautions(result: Result) -> list[str]:
         )
     if result.key_rate is not None and result.key_rate <= 0:
         found.append("error correction costs all the entropy, so this claim gives no key")
+    if result.verified and isinstance(result._claim, FiniteClaim):
+        found += _finite_cautions(result._claim)
     return found
+
+
+def _finite_cautions(claim: FiniteClaim) -> Iterator[str]:
+    for name, epsilon in (("secrecy", claim.secrecy), ("correctness", claim.correctness)):
+        if epsilon > LARGE_EPSILON:
+            yield f"the {name} guarantee is weak: its ε is {exactly(epsilon)}"
+    if (tests := fixed_tests(claim)) is not None and not has_coin(claim):
+        yield (
+            f"exactly {tests:,} tests need bases drawn jointly, from shared secret randomness: "
+            "the proof and the abort bound do not cover independent basis choices"
+        )

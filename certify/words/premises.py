@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 from certify.exact.matrix import Matrix
-from certify.model.acceptance import Ball
 from certify.model.claim import EAT_RENYI, EAT_SMOOTH, WEIGHTED_RENYI, Claim, FiniteClaim
 from certify.model.presets import Preset
-from certify.words.claims import is_variable_length
+from certify.words.claims import fixed_tests_sentence, is_variable_length
 
 Premise = tuple[str, str]
 
@@ -21,6 +20,10 @@ _THEOREMS = {
     "(arXiv:2502.02563), as Kamin, Burniston and Tan apply it (arXiv:2504.12248)",
 }
 _ASYMPTOTIC = "the rate formula of Devetak and Winter (arXiv:quant-ph/0306078): entropy less leak"
+_RANDOMNESS = (
+    "The choices in each round are private and truly random, and both hashes are drawn at "
+    "random from 2-universal families."
+)
 
 
 def premises(claim: Claim) -> list[Premise]:
@@ -35,7 +38,8 @@ def premises(claim: Claim) -> list[Premise]:
         ),
         ("The leak cap", _leak(claim)),
         ("Authentication", "The classical channel is authenticated. Its cost is not counted here."),
-        ("Randomness", _randomness(claim)),
+        ("Randomness", _RANDOMNESS),
+        *_fixed_tests(claim),
         *_fixed_in_advance(claim),
     ]
 
@@ -74,14 +78,9 @@ def _leak(claim: Claim) -> str:
     return cap + other * is_variable_length(claim)
 
 
-def _randomness(claim: Claim) -> str:
-    sentence = (
-        "The choices in each round are private and truly random, and both hashes are drawn at "
-        "random from 2-universal families."
-    )
-    test = claim.acceptance if isinstance(claim, FiniteClaim) else None
-    fixed = isinstance(test, Ball) and test.fixed
-    return sentence + " The test rounds are a uniformly random subset of all rounds." * fixed
+def _fixed_tests(claim: Claim) -> Iterator[Premise]:
+    if sentence := fixed_tests_sentence(claim):
+        yield "A fixed number of tests", sentence
 
 
 def _fixed_in_advance(claim: Claim) -> Iterator[Premise]:

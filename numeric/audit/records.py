@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from math import ceil, floor
 
 from certify.format.numbers import rounded_down, rounded_up
-from certify.words.figures import at_least, at_most
+from certify.words.figures import at_least, at_most, shown_abort
 from numeric.audit.columns import ID, LENGTH
 from numeric.audit.judge import Finding, Verdict
 from numeric.audit.table import Row
@@ -50,7 +50,7 @@ def record(row: Row, finding: Finding) -> Record:
         in_bits = LENGTH in row.given
         fields["shortfall"] = int(gap * (finding.rounds or 1)) if in_bits else rounded_up(gap)
     if finding.abort_probability is not None:
-        fields["abort_bound"] = rounded_up(finding.abort_probability)
+        fields["abort_bound"] = rounded_up(shown_abort(finding.abort_probability))
     if finding.certificate is not None:
         fields["certificate"] = file_name(row)
     if finding.limit is not None:

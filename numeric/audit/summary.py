@@ -7,7 +7,7 @@ from math import floor
 
 from certify.report.chart import Scale, chart
 from certify.report.markup import Content, Markup, banner, document, facts, section, table, tag
-from certify.words.figures import at_most
+from certify.words.figures import at_most, shown_abort
 from numeric.audit.columns import ID, LENGTH, RATE
 from numeric.audit.judge import Finding, Verdict
 from numeric.audit.records import figures, file_name, tally
@@ -106,7 +106,7 @@ def _facts(claims: Claims, row: Row, finding: Finding) -> Iterator[tuple[str, Co
     if finding.assumed:
         yield "Chosen or by default", finding.assumed
     if finding.abort_probability is not None:
-        yield "Abort probability", f"at most {at_most(finding.abort_probability)}"
+        yield "Abort probability", f"at most {at_most(shown_abort(finding.abort_probability))}"
     for title, text, name in (
         ("Certificate", finding.certificate, file_name(row)),
         ("Certificate of the limit", finding.limit_certificate, file_name(row, limit=True)),

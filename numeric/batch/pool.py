@@ -1,6 +1,5 @@
 """Running many searches at once. Workers are not trusted, and never see a private key."""
 
-import os
 import sys
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, as_completed
@@ -9,6 +8,7 @@ from typing import TypeVar
 
 from tqdm import tqdm
 
+from certify.cli.batch import usable_cores
 from certify.errors import CertifyError, InputError
 from certify.files.text import plain
 from numeric.batch.processes import Processes, WorkerDied
@@ -37,7 +37,7 @@ def run_all(
     pending: dict[Future[R], int] = {}
     with ExitStack() as stack:
         if executor is None:
-            executor = Processes(jobs or _usable_cores())
+            executor = Processes(jobs or usable_cores())
             stack.callback(executor.close)
         stack.callback(lambda: [future.cancel() for future in pending])
         shown = bool(work) and sys.stderr is not None and sys.stderr.isatty()
@@ -58,12 +58,6 @@ def explain(error: Exception) -> str:
     """One line on an outcome that is an exception."""
     known = isinstance(error, CertifyError)
     return plain(str(error) if known else f"the search failed: {type(error).__name__}: {error}")
-
-
-def _usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _submit(executor: Executor, function: Callable[[T], R], item: T) -> Future[R]:

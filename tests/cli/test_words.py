@@ -38,6 +38,11 @@ def test_a_name_never_reads_as_a_preset():
     assert sentence.endswith('calls it "x\\" preset bb84\\n" (free text)')
 
 
+def test_a_backslash_cannot_undo_the_escape_of_a_quote():
+    sentence = protocol_sentence(with_protocol("threshold", name='x\\" y\\'))
+    assert sentence.endswith(r'calls it "x\\\" y\\" (free text)')
+
+
 @pytest.mark.parametrize(
     ("kind", "words"),
     [

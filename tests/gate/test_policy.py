@@ -111,6 +111,8 @@ def test_every_failure_of_the_documented_policy_is_listed(tmp_path):
         ("min_key_rate = -1", "negative"),
         ("min_key_rate = true", "must be a number"),
         ('min_key_rate = "high"', "not a number"),
+        ("min_key_length = 500.000", "ambiguous"),
+        ('min_key_length = "500.000"', "ambiguous"),
         ("min_key_length = 0.5", "whole number"),
         ('signers = "missing"', "cannot be read"),
         ('signers = ["a"]', "must be the path"),

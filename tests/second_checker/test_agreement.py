@@ -56,7 +56,9 @@ def assert_same_abort_bound(abort, report):
     if report.get("abort_probability") is None:
         assert abort is None
     else:
-        ratio = mpmath.mpf(report["abort_probability"]), mpmath.mpf(abort.b)
+        bound = mpmath.mpf(abort.b)
+        shown = bound and max(bound, mpmath.mpf("1e-300"))  # the least that the verifier prints
+        ratio = mpmath.mpf(report["abort_probability"]), shown
         assert mpmath.almosteq(*ratio, rel_eps=1e-12, abs_eps=0)
 
 

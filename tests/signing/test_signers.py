@@ -58,6 +58,12 @@ UNTRUSTED = {
 }
 MALFORMED = {
     "bare key": (f"{KEY} lab", "name must come before"),
+    "comment after a byte-order mark": (f"\ufeff#lab {KEY}", "invisible"),
+    "comment after a no-break space": (f"\u00a0#lab {KEY}", "invisible"),
+    "comment after a zero-width space": (f"\u200b#lab {KEY}", "invisible"),
+    "comment after a form feed": (f"\f#lab {KEY}", "invisible"),
+    "quoted comment": (f'"#lab" {KEY}', "must not start"),
+    "revocation": (f"@revoked {KEY}", "must not start"),
     "no key": ("lab", "expected names"),
     "open quote": (f'lab namespaces="git {KEY}', "expected names"),
     "space in the options": (f'lab namespaces="*", valid-after="20200101" {KEY}', "expected names"),

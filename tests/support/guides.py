@@ -7,6 +7,8 @@ import subprocess
 import sysconfig
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[2]
 _EXPECTED = re.compile(r"^(.*\S)\s+# exit (\d+)\b.*$", re.MULTILINE)
 
@@ -24,6 +26,8 @@ def run_guide(page, folder, copy=("examples",)):
     """
     commands = "\n".join(blocks(page, "sh"))
     assert commands, f"{page} has no sh block"
+    if "ssh-keygen" in commands and not shutil.which("ssh-keygen"):
+        pytest.skip(f"{page} needs ssh-keygen")
     for name in copy:
         shutil.copytree(ROOT / name, folder / name)
     script = _EXPECTED.sub(r'status=0; \1 || status=$?; test "$status" = \2', commands)
