@@ -9,6 +9,7 @@ from typing import Literal
 from certify.errors import InputError
 from certify.files.tables import write_table
 from certify.format.numbers import rational_text, rounded_down, rounded_up
+from certify.words.figures import shown_abort
 from numeric.batch.pool import explain
 from numeric.errors import NoKey
 from numeric.sweeps import grid
@@ -80,7 +81,7 @@ def _findings(each: SweepRow) -> dict[str, str | int | None]:
         "key_length": each.key_length,
         "key_rate": None if rate is None else rounded_down(rate),
         "asymptotic_rate": None if limit is None else rounded_down(limit),
-        "abort_bound": None if abort is None else rounded_up(abort),
+        "abort_bound": None if abort is None else rounded_up(shown_abort(abort)),
         **{name: f"{FOLDER}/{path.name}" if path else None for name, path in paths.items()},
         "message": each.message or None,
     }
