@@ -1,5 +1,6 @@
 """Honest runs against closed forms."""
 
+from dataclasses import replace
 from fractions import Fraction
 from math import atan, cos, log2, sin
 
@@ -189,3 +190,21 @@ BAD = {
 def test_bad_honest_runs(protocol, honest, reason, words):
     with rejected(reason, words):
         Setup(protocol, honest).check()
+
+
+def test_a_coin_takes_its_share_of_the_rounds_to_correct():
+    protocol = replace(BB84.protocol(), test=None, test_probability=Fraction(1, 4))
+    found = Setup(protocol, State(ket("1,0,0,1"), 2 * QBER)).check().correction_entropy()
+    assert float(found) == pytest.approx(0.75 * KEY * binary_entropy(QBER))
+
+
+@pytest.mark.parametrize("name", CHANNELS)
+def test_presets_test_x_against_x(name):
+    protocol = Preset(name, P_Z).protocol()
+    assert (protocol.test[0], protocol.statistics) == (("X", "X"), "errors")
+
+
+def test_alice_has_the_fourier_basis_and_bob_its_conjugate():
+    protocol = Preset("two-mub", P_Z, 4).protocol()
+    assert protocol.alice[5].operator == ket("1,-i,-1,i")
+    assert protocol.bob[5].operator == ket("1,i,-1,-i")

@@ -246,3 +246,19 @@ def test_unequal_detectors_are_not_weakly_dependent(party):
     words = f"protocol.{party}: outcome X=0 does not commute with announcement Z"
     with rejected(Reason.WEAK_DEPENDENCE, words):
         unequal.check_weak_dependence()
+
+
+def test_an_announcement_that_commutes_does_not_excuse_the_next():
+    x_first = bases()[2:] + bases("3/4*0.8")[:1] + (outcome("lost"),)
+    with rejected(Reason.WEAK_DEPENDENCE, "announcement Z"):
+        rounds(bob=x_first).check_weak_dependence()
+
+
+def test_the_symbols_of_every_key_pair_count():
+    found = rounds(key=(ZZ, ("Z", "X")), key_map={ZZ: {"0": "a", "1": "b"}})
+    assert found.key_symbols == set("ab01")
+    assert found.alphabets() == (4, 2)
+
+
+def test_a_loss_that_is_not_announced_is_not_undetected():
+    assert rounds(bob=HIDDEN_LOSS).labels == ("ok", "error", "key", "discarded")
