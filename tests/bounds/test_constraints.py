@@ -31,6 +31,8 @@ def precision():
 
 def setup(alice, bob, source, coin):
     protocol = random_protocol(np.random.default_rng(0), alice, bob, source, coin)
+    for outcome in protocol["bob"][1:3]:  # `no_click` then holds a part of the key's cells
+        del outcome["value"]
     protocol = read_protocol(Field(protocol | {"statistics": "errors"}, "protocol"))
     return Setup(protocol, State(ket(",".join("1" * alice * bob)), Fraction(1)))
 

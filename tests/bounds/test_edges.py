@@ -1,5 +1,6 @@
 """Checks that another check usually hides, and terms that are usually too small to see."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -9,10 +10,11 @@ from certificates.vectors.script.vector import diagonal, edit
 from certify import verify
 from certify.balls.matrix import identity
 from certify.bounds.eat import _log_binomial
-from certify.bounds.operators import Measurement, _factor
+from certify.bounds.operators import Measurement, _factor, _inverse, measurements
 from certify.bounds.renyi import renyi_tangent
 from certify.bounds.score import most_tests
 from certify.errors import Reason
+from certify.exact.field import ONE, ZERO
 from certify.model.acceptance import Inequality, Linear
 from certify.model.presets import Preset
 from certify.model.protocol import Side
@@ -47,6 +49,20 @@ def test_no_renyi_tangent_at_a_ratio_of_zero(monkeypatch):
 def test_an_indefinite_element_has_no_factor():
     with rejected(Reason.NOT_POSITIVE):
         _factor(Side(2, (("Z", "0"),), (matrix("1,0; 0,-1"),)), (0,))
+
+
+@pytest.mark.parametrize("party", ["alice", "bob"])
+def test_an_event_whose_element_is_zero_is_left_out(party):
+    protocol = Preset("bb84", Fraction(1, 2)).protocol()
+    outcomes = tuple(
+        replace(o, weight=ONE if o.announce == "Z" else ZERO) for o in getattr(protocol, party)
+    )
+    rounds = check_protocol(replace(protocol, **{party: outcomes}))
+    assert (len(rounds.events), len(list(measurements(rounds, with_tests=True)))) == (2, 1)
+
+
+def test_an_inverse_that_cannot_be_enclosed_is_not_finite():
+    assert not _inverse(acb_mat([[arb(0, 1)]]))[0, 0].is_finite()
 
 
 def test_the_chain_rule_at_a_large_smoothing():
