@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from pathlib import Path
+from threading import Timer
 from typing import TYPE_CHECKING
 
 from certify.cli.console import note, say, say_json
@@ -18,6 +19,7 @@ from numeric.commands import options
 if TYPE_CHECKING:
     from numeric.api import Certificate
 
+_QUIET_SECONDS = 3
 _DETAILS = """\
 Search for the longest key, have the verifier prove it, and write the signed
 certificate. Flags override the spec. Numbers are exact: 0.01, 1%, 1e8, 1/3.
@@ -59,16 +61,24 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"-o needs the name of a file, such as cert.json, not '{args.output}'")
     output = Path(args.output)
     refuse_to_overwrite(output, (args.spec and Path(args.spec), args.key))
+    if output.suffix.lower() in (".toml", ".csv") and output.exists():
+        raise InputError(f"{output}: this is not a certificate; choose another name with -o")
     check_output(output)
     key = options.chosen_key(args)
     for remark in spec.notes:
         note(f"note: {remark}")
+    patience = Timer(_QUIET_SECONDS, note, ["still searching; high dimensions can take minutes"])
+    patience.daemon = True
+    if sys.stderr.isatty():
+        patience.start()
     try:
         certificate = prove_spec(spec, key)
     except NoKey:
         # A default may be what took the key.
         print(options.listing("Defaults", spec.defaults), end="", file=sys.stderr)
         raise
+    finally:
+        patience.cancel()
     certificate.save(output)
     if args.json:
         say_json(_as_record(certificate, args.output))

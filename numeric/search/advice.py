@@ -1,6 +1,6 @@
 """What to tell a user who gets no key."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from math import log10
@@ -13,7 +13,7 @@ from numeric.errors import NoKey
 from numeric.search.costs import most_tests
 from numeric.search.design import Landscape
 from numeric.search.direct import direct
-from numeric.search.linear import least_sum
+from numeric.search.linear import as_arrays, least_sum
 from numeric.search.run import Run, Runs
 from numeric.spec.model import Spec
 
@@ -44,30 +44,57 @@ def missing_inequality(run: Run) -> str | None:
     )
 
 
+def missed_inequality(run: Run) -> str | None:
+    """The first inequality of a linear test that the honest run fails on average."""
+    for weights, floor in zip(*as_arrays(run.spec.inequalities, run.labels), strict=True):
+        if (mean := run.n * float(run.q @ weights)) < floor:
+            sign, side = (-1, "at most") if floor < 0 else (1, "at least")
+            labels = [label for label, w in zip(run.labels, weights, strict=True) if w]
+            return (
+                f"an honest run misses the inequality on {', '.join(labels[:6])}: its sum is about "
+                f"{sign * mean:,.0f}, and must be {side} {sign * floor:,.0f}"
+            )
+    return None
+
+
+def precision_lost(run: Run) -> str | None:
+    if run.model.survival >= 1e-12 * 1.001:
+        return None
+    return "past about 120 dB of loss the search loses precision, and may miss some of the key"
+
+
 def shortfall(run: Run, proved: Mapping[str, Fraction]) -> str:
     """The terms that took the key, largest first, set against the entropy of an endless run."""
     endless = replace(run, spec=replace(run.spec, rounds=None, monitor="all"))
     entropy = run.n * max(direct(endless, 0, 0).rate + endless.leak, 0)
     costs = {name: float(-proved.get(name, 0)) for name in TERMS}
     costs["statistics"] += entropy - float(proved["entropy"])
-    if costs["error_correction"] >= entropy:
-        worst = "error_correction"
-    else:
-        worst = max(costs.keys() - {"error_correction"}, key=costs.__getitem__)
-    others = (name for name in TERMS if name != worst and costs[name] >= 1)
-    rest = ", ".join(f"{TERMS[name]} {costs[name]:,.0f}" for name in others)
+    worst, *others = sorted(TERMS, key=costs.__getitem__, reverse=True)
+    rest = "".join(f", {TERMS[name]} {costs[name]:,.0f}" for name in others if costs[name] >= 1)
     return (
-        f"no key: {TERMS[worst]} takes {costs[worst]:,.0f} bits, and the run has {entropy:,.0f} "
-        f"bits of entropy. The other costs are: {rest or 'none'}."
+        f"no key: the costs come to {sum(costs.values()):,.0f} bits, against an entropy of "
+        f"{entropy:,.0f}. Of these, {TERMS[worst]} takes {costs[worst]:,.0f}{rest}."
     )
 
 
-def rounds_needed(spec: Spec, runs: Runs) -> str:
+def remedies(run: Run, runs: Runs) -> Iterator[str]:
+    spec = run.spec
+    yield _rounds_needed(run, runs)
+    for name in ("p_z", "test_probability"):
+        if name in spec.protocol and spec.test in ("threshold", "none"):
+            yield f"Leaving out {name} lets the search choose it."
+    if spec.bound != WEIGHTED_RENYI:
+        yield f"The {WEIGHTED_RENYI} bound needs fewer rounds."
+
+
+def _rounds_needed(run: Run, runs: Runs) -> str:
     """A sentence on the block size that would give a key, all counts growing in proportion."""
+    # The source's brightness hardly moves the answer, and is slow to search with no key.
+    spec, fixed = run.spec, {name: x for name, x in run.design.items() if name == "mean_pairs"}
     n, start = spec.rounds or 1, dict[str, float]()  # the design that last gave a key
 
     def has_key(digits: float) -> bool:
-        landscape = Landscape(_scaled(spec, Fraction(round(10**digits), n)), runs)
+        landscape = Landscape(_scaled(spec, Fraction(round(10**digits), n)), runs, fixed=fixed)
         try:
             point = landscape.best(start if high - low < 1 else None, any_key=True)
         except NoKey:
@@ -77,10 +104,12 @@ def rounds_needed(spec: Spec, runs: Runs) -> str:
         return found
 
     low, step = log10(n), 1.0
-    while not has_key(high := min(low + step, max(low, _MOST_DIGITS))):
-        if high >= _MOST_DIGITS:
-            causes = "the noise, the leak or the test's tolerance"
-            return f"No number of rounds up to 1e{_MOST_DIGITS} gives one: reduce {causes}."
+    while low >= _MOST_DIGITS or not has_key(high := min(low + step, _MOST_DIGITS)):
+        if low + step >= _MOST_DIGITS:
+            causes = "the noise or the leak" + (
+                ", or tighten the test" if spec.test in ("ball", "linear") else ""
+            )
+            return f"No larger run that was tried gives one: reduce {causes}."
         low, step = high, 4 * step
     while high - low > 0.1:
         middle = (low + high) / 2

@@ -16,7 +16,7 @@ from numeric.errors import NoKey
 from numeric.search import abort
 from numeric.search.climb import Interval, boundary, climb, lowest
 from numeric.search.direct import Draft, direct
-from numeric.search.run import Run, Runs, log_of
+from numeric.search.run import Design, Run, Runs, log_of
 from numeric.spec.model import Spec
 
 ORDER, TILT = "order", "tilt"  # see `direct`
@@ -58,10 +58,16 @@ def _ascend(
 class Landscape:
     """The key rate as a function of the open parameters."""
 
-    def __init__(self, spec: Spec, runs: Runs, method: Method = direct):
+    def __init__(
+        self, spec: Spec, runs: Runs, method: Method = direct, fixed: Design | None = None
+    ):
         self.spec, self.runs, self.method = spec, runs, method
         finite = spec.rounds is not None
-        self.fixed = {} if finite else {k: x for k, x in _ASYMPTOTIC.items() if k in spec.open}
+        self.fixed = (
+            dict(fixed or {})
+            if finite
+            else {k: x for k, x in _ASYMPTOTIC.items() if k in spec.open}
+        )
         self.names = [name for name in RANGES if name in spec.open and name not in self.fixed]
         # The abort budget limits a design only through what the user fixed of the test.
         stated = spec.test in ("ball", "linear") or spec.max_tests is not None

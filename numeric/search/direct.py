@@ -33,9 +33,14 @@ def direct(run: Run, order: float, tilt: float) -> Draft:
     else:
         fixed = charges(run, order)
         posed, bits = problems.eat(run, order, tilt * order, fixed), fixed.bits
-    # The design moves the rate by about the cube root of 1/n, so it needs no more accuracy.
-    share = (run.n * run.model.survival) ** (-1 / 3) if run.spec.rounds else 0
-    found = solve(posed.problem, max(ACCURACY, 2e-5 * min(share, 0.1) * run.rough))
-    value = found.estimate if run.rough else found.value
-    scores = posed.problem.objective.scores @ found.x
-    return Draft(run, posed, found.state, scores, order, value - bits / run.n - run.leak, found.gap)
+    problem, costs = posed.problem, bits / run.n + run.leak
+    if run.rough:
+        # The design moves the rate by about the cube root of 1/n, so it needs no more accuracy.
+        share = min((run.n * run.model.survival) ** (-1 / 3), 0.1) if run.spec.rounds else 0
+        found = solve(problem, max(ACCURACY, 2e-5 * share), wanted=costs)
+    else:
+        found = solve(problem)
+    rate = (found.estimate if run.rough else found.value) - costs
+    return Draft(
+        run, posed, found.state, problem.objective.scores @ found.x, order, rate, found.gap
+    )

@@ -57,15 +57,17 @@ def _search(spec: Spec, advise: bool) -> Found:
     draft = best_draft(spec, runs, warnings)
     if spec.open:
         honest = spec.setup(draft.run.design).check()
+    cause = advice.missed_inequality(draft.run) or advice.precision_lost(draft.run)
     try:
         result = finish(draft, honest)
-    except ShortOfKey as short:
-        sentences = [advice.shortfall(draft.run, short.terms)]
-        if advise:
-            sentences.append(advice.rounds_needed(spec, runs))
-        if advise and spec.bound != WEIGHTED_RENYI:
-            sentences.append(f"The {WEIGHTED_RENYI} bound needs fewer.")
-        raise NoKey(" ".join(sentences)) from None
+    except NoKey as error:
+        if cause:
+            raise NoKey(f"no key: {cause}") from None
+        if not isinstance(error, ShortOfKey):
+            raise
+        remedies = advice.remedies(draft.run, runs) if advise else ()
+        raise NoKey(" ".join([advice.shortfall(draft.run, error.terms), *remedies])) from None
+    warnings += [cause] if cause else []
     return Found(result, draft.run.design, (*dict.fromkeys(warnings), *_warnings(draft, result)))
 
 

@@ -7,7 +7,6 @@ the most slack where the state is smallest, which is where rounding moves the lo
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
@@ -29,32 +28,37 @@ class Point:
     prices: Array  # the multipliers of the cone
 
 
-def solve(problem: Problem, accuracy: float = ACCURACY) -> Solution:
-    """The best point that was met. It never fails: a poor point only gives a weaker key."""
+def solve(problem: Problem, accuracy: float = ACCURACY, wanted: float = -np.inf) -> Solution:
+    """The best point that was met. It never fails: a poor point only gives a weaker key.
+
+    A value that falls short of `wanted` is found only to four digits of the shortfall.
+    """
     goal = max(accuracy * problem.scale, _NOISE)
-    found = _follow(problem, goal, hurried=False)
-    if found.gap > max(100 * goal, 1e-6 * problem.scale):  # the two schedules seldom both stall
-        return max(found, _follow(problem, goal, hurried=True), key=lambda x: x.value)
-    return found
+    found = _follow(_path(problem, goal, hurried=False), problem, goal, wanted)
+    if found.gap <= max(100 * goal, 1e-6 * problem.scale, 1e-2 * (wanted - found.estimate)):
+        return found
+    again = _follow(_path(problem, goal, hurried=True), problem, goal, wanted)
+    return max(found, again, key=lambda x: x.value)  # the two schedules seldom both stall
 
 
-def _follow(problem: Problem, goal: float, hurried: bool) -> Solution:
-    best = Point(problem.start, problem.objective.start, problem.start, np.zeros(0))
+def _follow(
+    path: Iterator["_Linearised"], problem: Problem, goal: float, wanted: float
+) -> Solution:
+    state, x = problem.start, problem.objective.start
     value, estimate, gap, progress, count = -np.inf, -np.inf, np.inf, 0, 0
     faults = suppress(FloatingPointError, OverflowError, np.linalg.LinAlgError)
     with faults, np.errstate(over="raise", invalid="raise", divide="raise"):
-        for count, here in enumerate(islice(_path(problem, goal, hurried), _STEPS)):
+        for count, here in enumerate(path):
             left = here.complementarity + here.error
+            done = left <= max(goal, 1e-4 * (wanted - here.lagrangian))
             # The upper end of an enclosure needs a state that has converged too.
-            if here.value > value - goal * (left <= goal):
-                best, value = here.point, here.value
-            if left < 0.9 * gap or left <= goal:
-                estimate, gap, progress = here.lagrangian, left, count
-            if gap <= goal or count > progress + _PATIENCE:
+            if here.value > value - goal * done:
+                state, x, value = here.point.state, here.point.x, here.value
+            if left < 0.9 * gap or done:
+                estimate, gap, progress = here.lagrangian - left * (not done), left, count
+            if done or count > progress + _PATIENCE:
                 break
-    return Solution(
-        best.state, best.x, value, max(value, estimate - gap * (gap > goal)), gap, count
-    )
+    return Solution(state, x, value, max(value, estimate), gap, count)
 
 
 def _path(problem: Problem, goal: float, hurried: bool) -> Iterator["_Linearised"]:
@@ -62,12 +66,14 @@ def _path(problem: Problem, goal: float, hurried: bool) -> Iterator["_Linearised
     barriers = problem.pattern.size + len(cone)
     mu, length = 0.3 * problem.scale / barriers, 0.0
     point = Point(problem.start, x, mu * np.linalg.inv(problem.start), mu / (cone @ x))
-    while True:
+    for count in range(_STEPS):
         yield (here := _Linearised(problem, point))
         # μ falls fast after a full step, but not below the error, or the state jams at the edge.
         shrink = min(max((1 - length) ** 2, 0.02), 0.5)
+        # It may rise again, but ever less, or it could cycle.
         ceiling = min(3 * here.complementarity, 0.1 * problem.scale)
-        ceiling = ceiling if hurried else max(ceiling, here.complementarity)
+        if not hurried:
+            ceiling = max(min(ceiling, 0.1 * problem.scale * 0.85**count), here.complementarity)
         floor = max(min(0.3 * here.error, ceiling), 0.3 * goal)
         point, length = here.advance(max(shrink * here.complementarity, floor) / barriers)
 

@@ -126,3 +126,10 @@ def test_a_command_imports_only_what_it_needs(arguments, absent):
 def test_the_public_names():
     assert [getattr(numeric, name).__name__ for name in numeric.__all__] == numeric.__all__
     assert not hasattr(numeric, "prove_spec")
+
+
+def test_another_spec_is_not_overwritten(tmp_path):
+    other = tmp_path / "other.toml"
+    other.write_text("kept")
+    run = certify("prove", "bb84", "--qber", "0.01", "--rounds", "1e6", "-o", other)
+    assert (run.status, other.read_text()) == (2, "kept")

@@ -80,7 +80,14 @@ def test_a_test_that_is_fixed_in_full_is_certified_with_a_warning():
         ("bb84", {"tolerance": "1e-5", "p_z": "0.9"}, "abort budget"),
         (linear(ERRORS, TESTS), {}, "needs a floor on the key rounds"),
         (linear(ERRORS), {"bound": "eat-renyi"}, "needs a cap on the tests"),
-        ("bb84", {"qber": "0.12"}, "error correction takes.*No number of rounds"),
+        ("bb84", {"qber": "0.12"}, "error correction takes.*No larger run"),
+        ("bb84", {"p_z": "0.99999"}, "Leaving out p_z"),
+        ("pm-bb84", {"loss_db": 200, "rounds": 10**30, "test": "none"}, "loses precision"),
+        (
+            linear(ERRORS, TESTS, FLOOR),
+            {"p_z": "0.9", "rounds": 2 * 10**7},
+            "inequality on ok, error: its sum is about 200,000, and must be at most 105,000",
+        ),
     ],
 )
 def test_no_key_says_why(spec, keys, words):
@@ -113,4 +120,4 @@ def test_a_lossy_link_is_not_blamed_on_error_correction():
             ),
             False,
         )
-    assert not str(refusal.value).startswith("no key: error correction")
+    assert "error correction takes" not in str(refusal.value)

@@ -26,8 +26,12 @@ def run_guide(page, folder, copy=("examples",)):
     """
     commands = "\n".join(blocks(page, "sh"))
     assert commands, f"{page} has no sh block"
+    return run_commands(commands, folder, copy)
+
+
+def run_commands(commands, folder, copy):
     if "ssh-keygen" in commands and not shutil.which("ssh-keygen"):
-        pytest.skip(f"{page} needs ssh-keygen")
+        pytest.skip("needs ssh-keygen")
     for name in copy:
         shutil.copytree(ROOT / name, folder / name)
     script = _EXPECTED.sub(r'status=0; \1 || status=$?; test "$status" = \2', commands)
@@ -44,5 +48,5 @@ def run_guide(page, folder, copy=("examples",)):
         encoding="utf-8",
         check=False,
     )
-    assert done.returncode == 0, f"{page} failed:\n{done.stdout}\n{done.stderr}"
+    assert done.returncode == 0, f"a command failed:\n{done.stdout}\n{done.stderr}"
     return done.stdout
