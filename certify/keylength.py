@@ -48,6 +48,10 @@ def key_length(
 
 
 def finite_claim(result: Result) -> tuple[FiniteClaim, Rounds]:
+    if not isinstance(result, Result):
+        found = type(result).__name__
+        cure = "pass its .result" if hasattr(result, "result") else "verify_file returns one"
+        raise InputError(f"a Result is needed, not a {found}; {cure}")
     proof = result._proof
     if proof is None or not result.verified:
         raise Rejected(result.reason or Reason.MALFORMED, result.message)

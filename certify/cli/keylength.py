@@ -10,8 +10,12 @@ from certify.cli.summary import summary
 from certify.errors import InputError
 from certify.files.tables import parse_cell
 from certify.keylength import check_counts, finite_claim, key_length, leak_cap
-from certify.words.claims import is_variable_length, security_sentence
+from certify.model.acceptance import Counts, VariableLength
+from certify.model.claim import FiniteClaim
+from certify.model.rounds import KEY, Rounds
+from certify.words.claims import failed_conditions, is_variable_length, security_sentence
 from certify.words.findings import cautions
+from certify.words.runs import leak_cautions
 
 
 def run(args: Namespace) -> int:
@@ -24,9 +28,13 @@ def run(args: Namespace) -> int:
     claim, rounds = finite_claim(result)
     cap, given = leak_cap(claim, asked), read_counts(args.counts, rounds.labels)
     try:
-        length = key_length(result, check_counts(given, rounds.labels, claim.rounds), asked)
+        counts = check_counts(given, rounds.labels, claim.rounds)
+        length = key_length(result, counts, asked)
     except InputError as error:
         raise InputError(f"{args.counts}: {error}") from None
+    warnings = cautions(result)
+    if asked is not None and result._proof:
+        warnings += leak_cautions(result._proof.honest, cap, counts[KEY])
     fields = {
         "file": name,
         "verdict": "key" if length else "abort",
@@ -36,22 +44,26 @@ def run(args: Namespace) -> int:
         "variable_length": is_variable_length(claim),
         "digest": result.digest,
         **epsilons(claim),
-        "warnings": cautions(result),
+        "warnings": warnings,
     }
     lines = [
-        str(length or "abort"),
+        *([str(length)] if length else ["abort", *_why_abort(claim, rounds, counts)]),
         f"assuming a leak cap of {cap} bits for error correction, and a hash of "
         f"{claim.hash_bits()} bits to confirm it",
     ]
-    if not length:
-        no_key = "leave no bit of key" if is_variable_length(claim) else "fail the acceptance test"
-        lines.append(f"these counts {no_key}")
     _print(args, fields, "\n".join(lines))
     if not args.json:
         note(security_sentence(claim))
-        for caution in cautions(result):
+        for caution in warnings:
             note(f"warning: {caution}")
     return 0 if length else 1
+
+
+def _why_abort(claim: FiniteClaim, rounds: Rounds, counts: Counts) -> list[str]:
+    if isinstance(claim.acceptance, VariableLength):
+        return ["these counts leave no bit of key"]
+    failed = failed_conditions(claim.acceptance, counts, sum(counts[c] for c in rounds.tests))
+    return ["these counts fail the acceptance test, which needs:", *(f"  {x}" for x in failed)]
 
 
 def _leak_bits(text: str | None) -> int | None:

@@ -6,6 +6,7 @@ from certify.certificate import Result
 from certify.errors import Reason
 from certify.files.text import plain
 from certify.model.claim import AsymptoticClaim, FiniteClaim
+from certify.model.honest import State
 from certify.model.rounds import KEY
 from certify.verify import Proof
 from certify.words.claims import (
@@ -17,7 +18,14 @@ from certify.words.claims import (
     security_sentence,
 )
 from certify.words.figures import at_least, at_most, exactly, shown_abort
-from certify.words.findings import NOT_INSECURE, cautions, mathematics_finding, signer_findings
+from certify.words.findings import (
+    NOT_ESTABLISHED,
+    NOT_INSECURE,
+    cautions,
+    mathematics_finding,
+    signer_findings,
+)
+from certify.words.runs import key_round_noise
 
 Row = tuple[str, str]
 
@@ -41,7 +49,10 @@ def _rows(result: Result) -> Iterator[Row]:
         yield "protocol", protocol_sentence(result._claim)
     if result.verified and (proof := result._proof):
         claim, share = proof.claim, float(proof.expected.get(KEY, 0))
-        yield "honest run", f"{honest_sentence(claim)}; {share:.6g} of the rounds are key rounds"
+        run = f"{honest_sentence(claim)}; {share:.6g} of the rounds are key rounds"
+        if isinstance(claim.setup.honest, State):
+            run += f", with {key_round_noise(proof.honest)}"
+        yield "honest run", run
         yield from (
             _finite(claim, proof) if isinstance(claim, FiniteClaim) else _asymptotic(claim, proof)
         )
@@ -50,7 +61,7 @@ def _rows(result: Result) -> Iterator[Row]:
         yield "digest", str(result.digest)
         yield "protocol digest", str(result.protocol_digest)
     yield from (("warning", caution) for caution in cautions(result))
-    if result._proof is None:
+    if mathematics_finding(result) == NOT_ESTABLISHED:
         yield "note", NOT_INSECURE
 
 

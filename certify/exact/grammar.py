@@ -58,6 +58,8 @@ class _Parser:
 
     def error(self, wanted: str) -> Rejected:
         found = repr(self.tokens[-1][:20]) if self.tokens[-1] else "the end"
+        if re.search("sin|cos|tan|pi|π", self.text.lower()):
+            found += ". There are no trigonometric functions and no pi; a decimal will do"
         return Rejected(
             Reason.MALFORMED,
             f"{self.text[:60]!r} is not a number such as 0.1, 1/3, 0.5*i, sqrt(2) or zeta(3)^2: "

@@ -27,7 +27,10 @@ def parse_json(text: str, name: str) -> object:
         if not text.strip():
             raise InputError(f"{name}: the file is empty") from None
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{name}, {place}: not valid JSON: {error.msg}") from None
+        cause = re.sub(" at$", " here", error.msg)  # json's own text goes on with the place
+        if error.msg.startswith("Unterminated") or error.pos >= len(text.rstrip()):
+            cause += "; is the file cut short?"
+        raise InputError(f"{name}, {place}: not valid JSON: {cause}") from None
     _check(value)
     return value
 

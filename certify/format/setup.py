@@ -38,8 +38,8 @@ def read_protocol(field: Field) -> Preset | Protocol:
         "kind", "name", party, "bob", "key", "test", "test_probability", "statistics", "key_map"
     )
     return Protocol(
-        alice=tuple(map(_outcome, field[party].items(limits.OUTCOMES))),
-        bob=tuple(map(_outcome, field["bob"].items(limits.OUTCOMES))),
+        alice=tuple(map(read_outcome, field[party].items(limits.OUTCOMES))),
+        bob=tuple(map(read_outcome, field["bob"].items(limits.OUTCOMES))),
         key=_pairs(field["key"]),
         test=field.optional("test", _pairs),
         test_probability=field.optional("test_probability", Field.rational),
@@ -61,7 +61,7 @@ def _preset(field: Field) -> Preset:
     return Preset(name, field["p_z"].rational(), dimension)
 
 
-def _outcome(field: Field) -> Outcome:
+def read_outcome(field: Field) -> Outcome:
     kind = field.one_of("ket", "matrix", "remainder")
     announce, value = _name(field["announce"]), field.optional("value", _name)
     if kind == "remainder":

@@ -33,7 +33,7 @@ def read_policy(path: Path) -> Policy:
     name, values = plain(str(path)), {}
     for rule, value in read_toml(path).items():
         if rule not in (*RULES, _EXPECTED):
-            hint = suggest(rule, (*RULES, _EXPECTED)) or f" The rules are {', '.join(RULES)}."
+            hint = suggest(rule, (*RULES, _EXPECTED)) + f" The rules are {', '.join(RULES)}."
             hint = " A policy has no sections." if isinstance(value, dict) else hint
             raise InputError(f"{name}: unknown rule {quoted(rule)}.{hint}")
         try:

@@ -102,20 +102,27 @@ def check_side(outcomes: Sequence[Outcome], party: str, source: bool = False) ->
     if rest:
         elements[rest[0]] = check_positive(missing, f"{names[rest[0]]}, the remainder")
     elif source:
-        message = f"{party}: the signals' weights do not sum to 1"
+        weight = total.trace().ball().real.str(6, radius=False)
+        message = f"{party}: the signals' weights do not sum to 1: their sum, {weight}, is "
+        message += _off_by(ONE - total.trace())
         require(total.trace() == ONE, Reason.NOT_NORMALISED, message)
     elif missing.entries:
         at, gap = min(missing.entries.items(), key=lambda item: item[0])
         raise Rejected(
             Reason.NOT_NORMALISED,
-            f"{party}: the elements do not sum to the identity: entry {at} is short by "
-            f"{gap.ball().str(3, radius=False)}. For measured elements, make one the remainder",
+            f"{party}: the elements do not sum to the identity: entry {at} is "
+            f"{_off_by(gap)}. For measured elements, make one the remainder",
         )
     merged: dict[tuple[str, str | None], Matrix] = {}
     for outcome, element in zip(outcomes, elements, strict=True):
         key = outcome.announce, outcome.value
         merged[key] = merged[key] + element if key in merged else element
     return Side(size, tuple(merged), tuple(merged.values()))
+
+
+def _off_by(gap: Exact) -> str:
+    word, size = ("over", -gap.ball()) if gap.ball().real < 0 else ("short", gap.ball())
+    return f"{word} by {size.str(3, radius=False)}"
 
 
 def _element(outcome: Outcome, size: int, source: bool, where: str) -> Matrix:

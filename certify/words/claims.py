@@ -1,10 +1,19 @@
 """A claim in sentences. They say what is claimed, not that it holds."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 
 from certify.files.text import plain
-from certify.model.acceptance import Ball, Inequality, Linear, Threshold, VariableLength
+from certify.model.acceptance import (
+    Ball,
+    Counts,
+    Inequality,
+    Linear,
+    Threshold,
+    VariableLength,
+    dot,
+)
 from certify.model.claim import AsymptoticClaim, Claim, FiniteClaim
 from certify.model.honest import State
 from certify.model.presets import Preset
@@ -149,6 +158,22 @@ def _conditions(test: Threshold | Ball | Linear) -> list[str]:
         f"its number m of test rounds is {many}",
         f"{_joined(terms)} ≤ {exactly(test.tolerance)}·m",
     ]
+
+
+def failed_conditions(test: Threshold | Ball | Linear, counts: Counts, tests: int) -> list[str]:
+    """The conditions that a run with these counts, and this many test rounds, does not meet."""
+    lines, counted = _conditions(test), f"it has {tests:,}"
+    if isinstance(test, Ball):
+        many = tests == test.max_tests if test.fixed else tests <= test.max_tests
+        close = replace(test, max_tests=tests).accepts(counts, tests)
+        faults = ["" if many else counted, "" if close else f"m is {tests:,}"]
+    else:
+        inequalities = test.inequalities if isinstance(test, Linear) else (test.inequality,)
+        gaps = (each.at_least - dot(each.weights, counts) for each in inequalities)
+        faults = [f"missed by {at_most(gap, 6)}" if gap > 0 else "" for gap in gaps]
+        if isinstance(test, Threshold) and test.max_tests is not None:
+            faults.append(counted if tests > test.max_tests else "")
+    return [f"{line} ({fault})" for line, fault in zip(lines, faults, strict=True) if fault]
 
 
 def _inequality(inequality: Inequality) -> str:

@@ -12,6 +12,7 @@ from certify.words.figures import at_least, at_most, exactly
 
 LARGE_ABORT = Fraction(1, 100)
 LARGE_EPSILON = Fraction(1, 1000)
+NOT_ESTABLISHED = "not established"
 NOT_INSECURE = (
     '"Not established" does not mean "insecure": this certificate does not prove its claim, '
     "and another one might."
@@ -23,7 +24,7 @@ def mathematics_finding(result: Result) -> str:
         return "proved"
     if result.reason in (Reason.SIGNATURE, Reason.UNREADABLE):
         return "not checked"
-    return "not established"
+    return NOT_ESTABLISHED
 
 
 def signer_findings(result: Result) -> list[str]:

@@ -1,15 +1,16 @@
 """A claims table, and what one of its rows asks for."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
 from certify.errors import InputError
-from certify.files.tables import parse_cell, read_table
+from certify.files.tables import Table, parse_cell, read_table
 from certify.files.text import plain, quoted
 from certify.model.presets import CHANNELS
-from numeric.audit.columns import ID, KNOWN, LENGTH, RATE, SPEC, meant
+from numeric.audit.columns import ID, KNOWN, LENGTH, RATE, SPEC, advice, meant, spelled
 from numeric.spec.keys import KEYS, parse_value
 from numeric.spec.load import load_spec
 from numeric.spec.model import Spec
@@ -88,8 +89,9 @@ def read_claims(path: Path) -> Claims:
     for k in extras:
         if known := meant(table.names[k]):
             raise InputError(
-                f"{where}: the column {quoted(table.header[k])} would be ignored. Did you mean "
-                f"'{known}'? To carry it through instead, begin its name with 'note_'"
+                f"{where}: the column {quoted(table.header[k])} would be ignored. "
+                f"{advice(known, _presets(table))} Mind the units. To carry it through instead, "
+                "begin its name with 'note_'"
             )
     if not {RATE, LENGTH} & set(table.names):
         raise InputError(f"{where}: there is no column {RATE} or {LENGTH}")
@@ -106,6 +108,12 @@ def read_claims(path: Path) -> Claims:
     return Claims(path, header, extras, rows)
 
 
+def _presets(table: Table) -> set[str]:
+    columns = [k for k, name in enumerate(table.names) if name in ("preset", SPEC)]
+    cells = (row.cells[k] for row in table.rows for k in columns)
+    return {re.sub("[_ ]", "-", cell.casefold()) for cell in cells} & CHANNELS.keys()
+
+
 def _is_header(names: list[str]) -> bool:
     """A title row may hold one such word, but a claim needs two columns."""
-    return sum(meant(name) is not None for name in names[:MAX_COLUMNS]) >= 2
+    return sum(spelled(name) is not None for name in names[:MAX_COLUMNS]) >= 2

@@ -12,13 +12,13 @@ from certify.format.fields import Field
 from certify.format.numbers import rational_text
 from certify.format.setup import PRESET
 from certify.model.presets import Preset
-from certify.model.protocol import Protocol, dimension_of
+from certify.model.protocol import Protocol, check_side, dimension_of
 from certify.model.rounds import check_protocol
 from numeric.spec.frequencies import fitted_state
 from numeric.spec.mend import mended
 from numeric.spec.model import Json
 from numeric.spec.settings import Settings
-from numeric.spec.values import ket_texts, matrix_texts
+from numeric.spec.values import ket_texts, magnitude, matrix_texts
 
 DIGITS = 15
 PRESET_KEYS = {
@@ -100,11 +100,23 @@ def _lossy(settings: Settings, protocol: Protocol) -> Matrix:
     if loss and not vacuum:
         cause = f"needs a vacuum: give Bob dimension {a + 1}, with the vacuum at index 0"
         raise settings.error("loss_db", cause)
+    if vacuum and not _sees_no_click_at_zero(protocol):
+        settings.notes.append(
+            "protocol.bob: the vacuum is index 0, but Bob's outcomes without a value do not cover "
+            f"it, so a lost signal can give a click. The signal arrives at indices 1 to {a}"
+        )
     eta = _rounded(_transmittance(loss))
     intact = Matrix.outer([ONE if j == i + vacuum else ZERO for i in range(a) for j in range(b)])
     shares = [1 - eta] * vacuum + [eta * noise / a] * a
     rest = Matrix.of(b, (((j, j), exact(share)) for j, share in enumerate(shares)))
     return intact * exact(eta * (1 - noise)) + Matrix.identity(a).kron(rest)
+
+
+def _sees_no_click_at_zero(protocol: Protocol) -> bool:
+    """Whether index 0 mostly gives an outcome without a value. Dark counts may take the rest."""
+    bob = check_side(protocol.bob, "protocol.bob")
+    silent = bob.element([k for k, (_, value) in enumerate(bob.outcomes) if value is None])
+    return magnitude(silent.entries.get((0, 0), ZERO)) > 0.9
 
 
 def _given_state(settings: Settings, protocol: Protocol, form: str) -> Json:

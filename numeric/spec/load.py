@@ -29,6 +29,7 @@ from numeric.spec.model import STAND_INS, Json, Spec
 from numeric.spec.protocol import protocol_field
 from numeric.spec.run import INEQUALITIES, inequalities, run_fields
 from numeric.spec.settings import Settings
+from numeric.spec.sides import mended_sides
 
 Source = str | os.PathLike[str] | Mapping[str, object] | None
 # The kernel speaks of a claim's JSON; the user wrote a spec.
@@ -80,7 +81,11 @@ def _read(source: Source, where: str | None) -> tuple[Mapping[str, object], str]
 
 def _build(settings: Settings) -> Spec:
     protocol = protocol_field(settings)
-    honest = honest_field(settings, _shape(protocol, settings.open))
+    shape = _shape(protocol, settings.open)
+    if isinstance(shape, Protocol) and (mended := mended_sides(settings, shape)):
+        protocol |= mended
+        shape = _shape(protocol, settings.open)
+    honest = honest_field(settings, shape)
     spec = Spec(protocol, honest, tuple(settings.open), **run_fields(settings))
     setup = spec.setup()
     _check_work(setup)

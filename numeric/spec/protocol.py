@@ -6,7 +6,15 @@ from certify.format.numbers import rational_text
 from certify.format.setup import ENTANGLED, PREPARED, PRESET
 from numeric.spec.model import Json
 from numeric.spec.settings import Settings
-from numeric.spec.values import FromFloat, distance, hermitian_part, ket_texts, matrix_texts, only
+from numeric.spec.values import (
+    distance,
+    has_floats,
+    hermitian_part,
+    ket_texts,
+    matrix_texts,
+    only,
+    without_percent,
+)
 
 FLOAT_ASYMMETRY = 1e-14
 _OUTCOME_KEYS = ("announce", "value", "weight", "ket", "matrix", "remainder")
@@ -71,7 +79,7 @@ def _outcome(field: Field) -> Json:
     members = only(field, _OUTCOME_KEYS)
     outcome: Json = {}
     for name in (name for name in _OUTCOME_KEYS if name in members):
-        member = members[name]
+        member = without_percent(members[name]) if name == "weight" else members[name]
         if name == "ket":
             outcome[name] = ket_texts(member, limits.LOCAL_DIMENSION)
         elif name == "matrix":
@@ -87,7 +95,7 @@ def _matrix(field: Field) -> list[list[str]]:
     """The matrix as written, except that floats may be Hermitian only to rounding."""
     size = limits.LOCAL_DIMENSION
     rows = field.items(size)
-    if any(isinstance(entry.value, FromFloat) for row in rows for entry in row.items(size)):
+    if has_floats(field.value):
         matrix = field.matrix(size)
         if 0 < distance(matrix, hermitian_part(matrix)) <= FLOAT_ASYMMETRY:
             return matrix_texts(hermitian_part(matrix))

@@ -11,7 +11,7 @@ from certify.model.rounds import Rounds
 from numeric.spec.keys import EXPECTED, KEYS
 from numeric.spec.model import Json
 from numeric.spec.settings import Settings
-from numeric.spec.values import only
+from numeric.spec.values import only, without_percent
 
 INEQUALITIES = "acceptance.inequalities"
 _HOMES = {
@@ -123,7 +123,7 @@ def _one_or_two(entry: Field, rounds: Rounds) -> list[Inequality]:
     groups = {"tests": rounds.tests, "rounds": rounds.labels} | {c: (c,) for c in rounds.labels}
     weights = dict.fromkeys(rounds.labels, Fraction(0))
     for name, member in only(entry["weights"], groups, "label").items():
-        weight = member.rational()
+        weight = without_percent(member).rational()
         for label in groups[name]:
             weights[label] += weight
     if not any(weights.values()):

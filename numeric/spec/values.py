@@ -10,6 +10,7 @@ from certify import limits
 from certify.errors import InputError
 from certify.exact.field import Exact, exact
 from certify.exact.matrix import Matrix
+from certify.files.tables import parse_cell
 from certify.files.text import quoted
 from certify.files.toml import MAX_NESTING, suggest
 from certify.format.fields import Field
@@ -68,6 +69,22 @@ def _number_text(value: object, path: str) -> str:
         sign = "" if imaginary.startswith("-") else "+"
         return FromFloat(real if imaginary == "0" else f"{real}{sign}{imaginary}*i")
     raise InputError(f"{path}: a value of type {type(value).__name__} cannot stand in a spec")
+
+
+def has_floats(data: object) -> bool:
+    if isinstance(data, dict | list):
+        return any(map(has_floats, data.values() if isinstance(data, dict) else data))
+    return isinstance(data, FromFloat)
+
+
+def without_percent(field: Field) -> Field:
+    """The field, with a percentage as the decimal that a claim takes."""
+    if not field.text(limits.NUMBER_CHARACTERS).rstrip().endswith("%"):
+        return field
+    try:
+        return Field(rational_text(parse_cell(str(field.value))), field.path)
+    except InputError as error:
+        raise field.error(str(error)) from None
 
 
 def only(field: Field, known: Collection[str], what: str = "key") -> dict[str, Field]:

@@ -28,7 +28,8 @@ def draw(rows: Sequence[SweepRow], title: str, stem: Path) -> None:
         axes = drawn.add_subplot(xlabel=along, ylabel="certified key rate (bits a round)")
         axes.set_title(plots.label(title), loc="left")
         count = _curves(axes, rows, along, places, "-" if numeric else "")
-        _mark_missing(axes, [places[r.point[along]] for r in rows if r.verdict != "certified"])
+        if any(each.verdict != "certified" for each in rows):
+            axes.plot([], [], "x", color="k" if count > 1 else plots.COLOURS[0], label="no key")
         if not numeric:
             labels = [plots.label(grid.text(v), 20) for v in values]
             axes.set_xticks(list(places.values()), labels, rotation=90 * (len(values) > 5))
@@ -69,6 +70,8 @@ def _curves(axes: Axes, rows: Sequence[SweepRow], along: str, places: Places, li
         label = label if len(groups) <= MOST_IN_LEGEND else "_"
         rates = [_height(each.key_rate) for each in members]
         axes.plot(xs, rates, linestyle=line, marker=marker, color=colour, label=label)
+        missing = [places[each.point[along]] for each in members if each.verdict != "certified"]
+        _mark_missing(axes, missing, colour, k % len(plots.COLOURS))
         # A limit that several curves share is grey.
         limit = tuple(each.asymptotic_rate for each in members)
         limits[limit] = plots.GREY if limit in limits or len(groups) == 1 else colour
@@ -80,11 +83,12 @@ def _curves(axes: Axes, rows: Sequence[SweepRow], along: str, places: Places, li
     return len(groups)
 
 
-def _mark_missing(axes: Axes, xs: list[float]) -> None:
+def _mark_missing(axes: Axes, xs: list[float], colour: str, level: int) -> None:
+    """Crosses along the floor. Each curve has its own level, so that none hides another's."""
     if xs:
         floor = axes.get_xaxis_transform()
-        zeros = [0] * len(xs)
-        axes.plot(xs, zeros, "x", color="k", transform=floor, clip_on=False, label="no key")
+        heights = [0.018 * level] * len(xs)
+        axes.plot(xs, heights, "x", color=colour, transform=floor, clip_on=False)
 
 
 def _scale_rates(axes: Axes, rows: Sequence[SweepRow]) -> None:

@@ -41,8 +41,6 @@ def test_a_table_reads_the_same_however_it_is_saved(tmp_path, name):
         ("secrecey", "secrecy"),
         ("qebr", "qber"),
         ("QBER (%)", "qber"),
-        ("Loss (dB)", "loss_db"),
-        ("loss", "loss_db"),
         ("pz", "p_z"),
         ("run.alpha", "alpha"),
         ("eps_sec", "secrecy"),
@@ -57,11 +55,36 @@ def test_a_column_that_is_nearly_a_key_is_refused(tmp_path, column, key):
 
 
 @pytest.mark.parametrize(
+    ("preset", "column", "words"),
+    [
+        ("pm-bb84", "transmittance", "mean 'loss_db'"),
+        ("pm-bb84", "L (km)", "mean 'loss_db' for pm-bb84"),
+        ("optical-bb84", "L (km)", "mean 'distance_km'"),
+        ("Optical_BB84", "Total loss [dB]", "mean 'distance_km' for optical-bb84"),
+        ("optical-bb84", "Bob's efficiency", "mean 'detector_efficiency'"),
+        ("optical-bb84", "optical error rate", "mean 'misalignment'"),
+        ("bb84", "channel transmission", "not apply to bb84; pm-bb84 takes 'loss_db'"),
+        ("bb84", "depolarising noise", "mean 'qber'"),
+        ("pm-bb84", "Loss (dB)", "mean 'loss_db'"),
+        ("pm-bb84", "loss", "mean 'loss_db'"),
+        ("bb84", "Block size N", "mean 'rounds'"),
+        ("bb84", "total epsilon", "mean 'secrecy'"),
+        ("bb84", "key_length", "mean 'claimed_length'"),
+        ("six-four", "tan_half_rotation", "mean 'rotation_deg'"),
+    ],
+)
+def test_a_physical_column_is_refused_with_a_key_of_the_preset(tmp_path, preset, column, words):
+    with pytest.raises(InputError, match=words):
+        read(tmp_path, f"preset,{column},claimed_rate\n{preset},1,0.5\n")
+
+
+@pytest.mark.parametrize(
     "column",
     [
         *("citation", "expected_verdict", "notes", "note", "source", "year", "author", "doi"),
         *("comment", "reference", "date", "page", "figure", "table", "vendor", "model", "url"),
         *("title", "text", "description", "status", "claimed_by", "certified_rate", "note_qber"),
+        *("note_loss_db", "glossary", "steps", "metadata", "abort_bound", "certified_length"),
     ],
 )
 def test_an_ordinary_column_is_not_taken_for_a_key(column):

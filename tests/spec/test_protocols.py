@@ -43,6 +43,19 @@ def test_floats_need_be_hermitian_only_to_rounding():
     assert spec.protocol["bob"][0]["matrix"][1] == ["0.100000000000001", "0.5"]
 
 
+def test_a_weight_may_be_a_percentage():
+    spec = load_spec(document(bob=side(ket=[1, 0], weight="20%")))
+    assert spec.protocol["bob"][0]["weight"] == "0.2"
+
+
+@pytest.mark.parametrize(("shift", "notes"), [(0, 0), (-1, 1)])
+def test_a_vacuum_that_is_not_at_index_0_gets_a_note(shift, notes):
+    spec = tomllib.loads((EXAMPLES / "flawed-source.toml").read_text("utf-8"))
+    for outcome in spec["protocol"]["bob"]:
+        outcome["ket"] = np.roll(outcome["ket"], shift)
+    assert sum("the vacuum is index 0" in note for note in load_spec(spec).notes) == notes
+
+
 def test_a_coin_displaces_the_test_pairs():
     spec = load_spec(EXAMPLES / "six-state.toml", {"test_probability": "1%"})
     assert "test" not in spec.protocol and spec.protocol["test_probability"] == "0.01"
@@ -61,9 +74,17 @@ REFUSED = {
     "column": ({"bob": side(ket=[[1], [0]])}, {}, r"ket\[0\]: must be one number"),
     "not-a-number": ({"bob": side(ket=["one", 0])}, {}, r"^protocol.bob\[0\].ket\[0\]: 'one'"),
     "incomplete": ({"bob": side(ket=[1, 0])[:1]}, {}, "do not sum to the identity"),
-    "negative": ({"bob": side(matrix=[[1, 0], [0, -1e-17]])}, {}, "not positive"),
+    "negative": ({"bob": side(matrix=[[1, 0], [0, "-1e-17"]])}, {}, "not positive"),
     "skew-floats": ({"bob": side(matrix=[[0.5, 1e-12], [0, 0.5]])}, {}, "not Hermitian"),
     "skew-text": ({"bob": side(matrix=[["0.5", "1e-16"], [0, "0.5"]])}, {}, "not Hermitian"),
+    "over": ({"bob": side(ket=[1, 0], weight=1.5)[:1]}, {}, r"is over by 0\.500"),
+    "cosine": ({"bob": side(ket=["cos(pi/4)", 1])}, {}, "no trigonometric .* a decimal will do"),
+    "bad-percent": ({"bob": side(ket=[1, 0], weight="x%")}, {}, r"bob\[0\].weight: 'x%'"),
+    "source-sum": (
+        {"alice": None, "source": side(ket=[1, 0], weight=0.9)[:1]},
+        {},
+        r"their sum, 0\.90*, is short by 0\.100",
+    ),
     "too-wide": ({"bob": side(ket=[1] * 33)}, {}, "limit of 32"),
     "too-large": ({"alice": side(ket=[1] * 21), "bob": side(ket=[1] * 21)}, {}, "limit of 400"),
     "p_z": ({}, {"p_z": 0.5}, "does not apply to a written-out protocol"),
