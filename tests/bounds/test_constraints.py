@@ -19,7 +19,7 @@ from tests.support.samples import floats, random_protocol, random_state
 PROTOCOLS = {
     "only the trace is fixed": (2, 2, False, False),
     "a source, whose signals do not span its marginal": (3, 2, True, False),
-    "a coin, so that labels share cells": (2, 2, False, True),
+    "a coin, so that labels share cells": (3, 3, False, True),
 }
 
 
