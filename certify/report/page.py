@@ -11,7 +11,13 @@ from certify.report.protocol import acceptance_section, protocol_section
 from certify.verify import Proof
 from certify.words.claims import claim_sentence, is_variable_length, protocol_sentence
 from certify.words.figures import at_least, at_most, shown_abort
-from certify.words.findings import NOT_INSECURE, cautions, mathematics_finding, signer_findings
+from certify.words.findings import (
+    NOT_ESTABLISHED,
+    NOT_INSECURE,
+    cautions,
+    mathematics_finding,
+    signer_findings,
+)
 from certify.words.premises import premises
 
 
@@ -68,7 +74,7 @@ def _rejected(result: Result, name: str) -> Iterator[Content]:
         tag("p.lead", tag("b", "Do not rely on this certificate.")),
         facts([("Reason", tag("code", result.reason)), ("What failed", result.message)]),
     )
-    if result._proof is None:
+    if mathematics_finding(result) == NOT_ESTABLISHED:
         yield tag("p.note", NOT_INSECURE)
     if result._claim is not None:
         yield section(

@@ -74,9 +74,11 @@ def test_only_a_failed_proof_is_called_not_established(tmp_path):
         "key-too-long": [certs.save(tmp_path / "c.json", certs.overclaimed())],
     }
     for reason, arguments in cases.items():
-        text = certify("verify", *arguments).out
-        assert reason in text
-        assert ("insecure" in text) == ("not established" in text) == (reason == "key-too-long")
+        page = tmp_path / f"{reason}.html"
+        certify("report", *arguments, "-o", page)
+        for text in (certify("verify", *arguments).out, page.read_text(encoding="utf-8")):
+            assert reason in text
+            assert ("insecure" in text) == ("not established" in text) == (reason == "key-too-long")
 
 
 def test_an_unknown_rule_lists_the_rules(tmp_path):
