@@ -1,6 +1,7 @@
 """The entry point: it runs one command, and turns every ending into an exit status."""
 
 import contextlib
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -10,6 +11,13 @@ from certify.cli.parser import needs_search, parse
 from certify.errors import CertifyError, InputError
 
 INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
+
+
+def script() -> int:
+    """`main`, for a process that ends with it."""
+    status = main()
+    gc.freeze()  # collecting garbage on the way out takes longer than checking a qubit claim
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:

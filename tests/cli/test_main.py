@@ -13,7 +13,7 @@ from tests.support.cli import certify
 
 
 def process(*arguments, before="", stdout=subprocess.PIPE, **environment):
-    code = f"import sys\n{before}\nfrom certify.cli.main import main\nsys.exit(main())"
+    code = f"import sys\n{before}\nfrom certify.cli.main import script\nsys.exit(script())"
     return subprocess.run(
         [sys.executable, "-c", code, *arguments],
         env=os.environ | environment,
