@@ -12,11 +12,13 @@ from statistics import geometric_mean
 from typing import Any
 
 from benchmarks.instances import QBER, Instance
-from benchmarks.measure import CERTIFY, process, table
+from benchmarks.measure import CERTIFY, in_turns, process, table
 
 Rows = Iterator[list[object]]
 QICS_ACCURACY = 1e-5
 KEY_ROUNDS = 1 / 4  # every instance picks Z with probability 1/2 a side
+# The least that any Ed25519 verifier on these two libraries must load.
+IMPORTS = "import flint, cryptography.hazmat.primitives.asymmetric.ed25519"
 FINITE = {
     "bb84, weighted-renyi": "bb84 --qber 0.01 --rounds 1e8",
     "bb84, eat-renyi": "bb84 --qber 0.01 --rounds 1e8 --bound eat-renyi",
@@ -70,9 +72,6 @@ def against_qics(folder: Path, quick: bool) -> None:
 
 
 def whole_processes(folder: Path, quick: bool) -> None:
-    # The least that any Ed25519 verifier on these two libraries must load.
-    imports = "import flint, cryptography.hazmat.primitives.asymmetric.ed25519"
-    floor = process(sys.executable, "-c", imports, repeats=15).seconds
     key = folder / "key"
     process("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key, repeats=1)
 
@@ -80,11 +79,11 @@ def whole_processes(folder: Path, quick: bool) -> None:
         for k, (name, flags) in enumerate(list(FINITE.items())[: 1 if quick else None]):
             path = folder / f"{k}.json"
             prove = process(*CERTIFY, "prove", *flags.split(), "--key", key, "-o", path)
-            verify = process(*CERTIFY, "verify", path, repeats=15)
-            ratio, size = verify.seconds / floor, path.stat().st_size / 1000
-            yield [name, prove.seconds, round(prove.megabytes), verify.seconds, ratio, size]
+            verify, floor = in_turns([*CERTIFY, "verify", path], [sys.executable, "-c", IMPORTS])
+            times, size = [verify, floor, verify / floor], path.stat().st_size / 1000
+            yield [name, prove.seconds, round(prove.megabytes), *times, size]
 
-    header = ["claim", "prove s", "MB", "verify s", "verify / imports", "kB"]
+    header = ["claim", "prove s", "MB", "verify s", "imports s", "verify / imports", "kB"]
     table("Whole processes, signed, with every design parameter open", header, rows())
     count, many = 20 if quick else 1000, folder / "many"
     many.mkdir()
@@ -92,9 +91,13 @@ def whole_processes(folder: Path, quick: bool) -> None:
         (many / f"{k}.json").write_bytes((folder / f"{k % (1 if quick else 3)}.json").read_bytes())
     one, every = (process(*CERTIFY, "verify", many, *jobs).seconds for jobs in (["--jobs", 1], []))
     print(
-        f"\nImporting flint and cryptography takes {floor:.3g} s. A folder of {count:,} signed "
-        f"qubit certificates takes {one:.3g} s on one core and {every:.3g} s on all."
+        f"\nA folder of {count:,} signed qubit certificates takes {one:.3g} s on one core and "
+        f"{every:.3g} s on all."
     )
+    dense, path = Instance(3 if quick else 7, seed=1), folder / "dense.json"
+    side("ours", {"instance": [dense.d, dense.seed], "save": str(path)})
+    seconds = process(*CERTIFY, "verify", path, repeats=5).seconds
+    print(f"\nVerifying both ends of the instance '{dense.name}' takes {seconds:.3g} s.")
 
 
 def growth(folder: Path, quick: bool) -> None:

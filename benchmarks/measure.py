@@ -50,6 +50,12 @@ def process(*words: object, repeats: int = 3) -> Process:
     return Process(seconds, megabytes, output)
 
 
+def in_turns(*commands: Sequence[object], rounds: int = 15) -> list[float]:
+    """The least time of each process. They take turns, since a machine's speed drifts."""
+    times = [[process(*words, repeats=1).seconds for words in commands] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Markdown, a row at a time."""
     print(f"\n## {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)

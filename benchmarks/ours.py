@@ -13,9 +13,11 @@ from numeric.search.search import arithmetic, best_draft
 from numeric.spec.load import load_spec
 
 
-def measure(source: Any, keys: dict[str, Any]) -> dict[str, Any]:
+def measure(source: Any, keys: dict[str, Any], save: str | None) -> dict[str, Any]:
     """The search is all the floating-point work: the operators, their blocks, and every solve."""
     certificate, spec = prove(source, **keys), load_spec(source, keys)
+    if save:
+        certificate.save(save)
     with arithmetic():
         honest = spec.setup().check()
         search, _ = best_of(lambda: best_draft(spec, Runs(spec, honest), []))
@@ -34,5 +36,5 @@ def measure(source: Any, keys: dict[str, Any]) -> dict[str, Any]:
 
 if __name__ == "__main__":
     task = json.loads(sys.argv[1])
-    instance = task.pop("instance", None)
-    print(json.dumps(measure(instance and Instance(*instance).spec(), task)))
+    instance, save = task.pop("instance", None), task.pop("save", None)
+    print(json.dumps(measure(instance and Instance(*instance).spec(), task, save)))
