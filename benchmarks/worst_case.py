@@ -106,7 +106,7 @@ def finite(statement: Json, eat: bool = False, score: str = "-1", rows: int = 1)
     }
     claim |= dict.fromkeys(("rounds", "leak_bits", "key_length"), "9")
     claim |= dict.fromkeys(("secrecy", "correctness"), "1e-9")
-    hints = {"multipliers": ["1"] * rows, "chernoff": ["1"] * rows}
+    hints: Json = {"multipliers": ["1"] * rows, "chernoff": ["1"] * rows}
     hints |= {"beta": "1.5", "delta": "0.9"} if eat else {}
     scores = dict.fromkeys(labels[:-1] if eat else labels, score)
     return statement | {"claim": claim, "witness": witness | hints | {"tradeoff": scores}}

@@ -8,6 +8,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
+from typing import Any
 
 import authors
 import numpy as np
@@ -20,8 +21,9 @@ from numeric import SweepRow, sweep
 from numeric.batch import plots
 
 Sweeps = dict[str, list[SweepRow]]
-AUTHORS = {"linestyle": ":", "markerfacecolor": "white", "linewidth": 1.1}
-LIMIT = {"linestyle": "--", "linewidth": 0.8}
+Style = dict[str, Any]
+AUTHORS: Style = {"linestyle": ":", "markerfacecolor": "white", "linewidth": 1.1}
+LIMIT: Style = {"linestyle": "--", "linewidth": 0.8}
 
 
 def main() -> None:
@@ -60,7 +62,7 @@ def draw(panels: list[Panel], sweeps: Sweeps, stem: Path) -> None:
     with plots.figure(6.4 if len(panels) == 1 else 9.2, 4.1) as figure:
         for axes, panel in zip(np.ravel(figure.subplots(1, len(panels))), panels, strict=True):
             draw_panel(axes, panel, sweeps)
-        styles = {"certified": {"marker": "o"}, "asymptotic limit": LIMIT}
+        styles: dict[str, Style] = {"certified": {"marker": "o"}, "asymptotic limit": LIMIT}
         if follows_paper(panels[0].curves[0]):
             styles["the authors' procedure, NOT CERTIFIED"] = AUTHORS | {"marker": "o"}
         lines = [Line2D([], [], color=plots.GREY, **style) for style in styles.values()]
@@ -80,7 +82,7 @@ def draw_panel(axes: Axes, panel: Panel, sweeps: Sweeps) -> None:
     for k, (curve, (x, limit, ours, theirs)) in enumerate(zip(panel.curves, lines, strict=True)):
         # Earlier markers are larger, so that curves which coincide both show.
         size = 6.5 - 3 * k if len(lines) == 2 else 4
-        style = {"color": plots.COLOURS[k], "marker": plots.MARKERS[k], "markersize": size}
+        style: Style = {"color": plots.COLOURS[k], "marker": plots.MARKERS[k], "markersize": size}
         axes.plot(x, ours / unit[2], label=curve.label, zorder=3, **style)
         axes.plot(x, theirs / unit[3], **style, **AUTHORS)
         if not panel.relative and (k == 0 or not shared):
