@@ -42,6 +42,7 @@ class ShortOfKey(NoKey):
 
 def finish(draft: Draft, honest: HonestRun) -> Result:
     """Back the scores off by a growing margin until the verifier passes them."""
+    draft = replace(draft, state=rounding.definite(draft.state))
     state, result = rounding.state_rows(draft.state), Result()
     for least, margin in _offsets(draft, honest, state):
         for statement in _statements(draft, honest, state, least - Fraction(margin), margin):

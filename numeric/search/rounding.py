@@ -31,6 +31,14 @@ def places_for(margin: float) -> int:
     return ceil(-log10(margin)) + 1
 
 
+def definite(state: Array) -> Array:
+    """The state, with its diagonal raised if rounding could leave an eigenvalue below zero."""
+    diagonal, noise = state.diagonal().real, 4e-16 * len(state)
+    roots = np.sqrt(np.maximum(diagonal, 1e-150))
+    least = np.linalg.eigvalsh(state / roots / roots[:, None])[0]
+    return state if least > noise else state + (2 * noise - least) * np.diag(diagonal)
+
+
 def state_rows(state: Array) -> Rows:
     """The floats' shortest decimals, so the verifier's state is the search's."""
     return [

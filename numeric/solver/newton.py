@@ -34,10 +34,10 @@ def solve(problem: Problem, accuracy: float = ACCURACY, wanted: float = -np.inf)
     A value that falls short of `wanted` is found only to four digits of the shortfall.
     """
     goal = max(accuracy * problem.scale, _NOISE)
-    found = _follow(_path(problem, goal, hurried=False), problem, goal, wanted)
+    found = _follow(_path(problem, goal, loose=False), problem, goal, wanted)
     if found.gap <= max(100 * goal, 1e-6 * problem.scale, 1e-2 * (wanted - found.estimate)):
         return found
-    again = _follow(_path(problem, goal, hurried=True), problem, goal, wanted)
+    again = _follow(_path(problem, goal, loose=True), problem, goal, wanted)
     return max(found, again, key=lambda x: x.value)  # the two schedules seldom both stall
 
 
@@ -61,7 +61,8 @@ def _follow(
     return Solution(state, x, value, max(value, estimate), gap, count)
 
 
-def _path(problem: Problem, goal: float, hurried: bool) -> Iterator["_Linearised"]:
+def _path(problem: Problem, goal: float, loose: bool) -> Iterator["_Linearised"]:
+    """The `loose` schedule keeps μ higher, for scores that have far to go."""
     cone, x = problem.objective.cone, problem.objective.start
     barriers = problem.pattern.size + len(cone)
     mu, length = 0.3 * problem.scale / barriers, 0.0
@@ -72,9 +73,9 @@ def _path(problem: Problem, goal: float, hurried: bool) -> Iterator["_Linearised
         shrink = min(max((1 - length) ** 2, 0.02), 0.5)
         # It may rise again, but ever less, or it could cycle.
         ceiling = min(3 * here.complementarity, 0.1 * problem.scale)
-        if not hurried:
+        if not loose:
             ceiling = max(min(ceiling, 0.1 * problem.scale * 0.85**count), here.complementarity)
-        floor = max(min(0.3 * here.error, ceiling), 0.3 * goal)
+        floor = max(min((1 if loose else 0.3) * here.error, ceiling), 0.3 * goal)
         point, length = here.advance(max(shrink * here.complementarity, floor) / barriers)
 
 
@@ -149,7 +150,10 @@ class _Linearised:
         ]
         if problem.objective.exponents is not None:
             speeds.append(abs(problem.objective.exponents @ dx).max() / 2)
+        # The more a step is cut, the less its direction is worth, and the farther from the edge it
+        # stops. An eigenvalue that falls too early jams, as its eigenvector can barely turn.
         length = 0.99 / max(*speeds, 0.99)
+        length *= 0.7 + 0.3 * length
         inverse = self.vectors / np.sqrt(self.values)
         return Point(
             hermitian(point.state + length * self.root @ e @ dagger(self.root)),

@@ -30,6 +30,22 @@ def test_the_enclosure_closes_when_the_best_state_is_singular(seed, d, noise):
     assert result.entropy_upper - result.entropy_lower < TIGHT
 
 
+@pytest.mark.parametrize(("kept", "lost"), [(0.96, 0.28), (0.8, 0.6)])
+def test_a_state_of_low_rank_does_not_jam_at_the_edge(kept, lost):
+    """Amplitude damping. The statistics fix the real part of the state, and so its entropy."""
+    kets = {("Z", 0): [1, 0], ("Z", 1): [0, 1], ("X", 0): [1, 1], ("X", 1): [1, -1]}
+    source, bob = (
+        [{"announce": a, "value": v, "weight": w[a], "ket": ket} for (a, v), ket in kets.items()]
+        for w in ({"Z": 0.45, "X": 0.05}, {"Z": 0.9, "X": 0.1})
+    )
+    spec = {
+        "protocol": {"source": source, "bob": bob, "key": [["Z", "Z"]]},
+        "channel": {"kraus": [[[1, 0], [0, kept]], [[0, lost], [0, 0]]]},
+    }
+    entropy = 0.81 * (1 + binary_entropy(lost**2) / 2 - binary_entropy(lost**2 / 2))
+    assert entropy - 1e-5 < prove(spec, rounds="asymptotic").result.entropy_lower < entropy
+
+
 def test_without_noise_there_is_a_lower_end_alone():
     certificate = prove("bb84", qber=0, p_z=0.5, rounds="asymptotic")
     assert 0.25 - TIGHT < certificate.result.entropy_lower <= 0.25
