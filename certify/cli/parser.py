@@ -31,6 +31,21 @@ class Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: error: {inert(plain(message))}\n")
 
 
+class _Once(argparse.Action):
+    """Left alone, argparse keeps the last, and a gate would lose a policy without a word."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        args: argparse.Namespace,
+        value: object,
+        _: object = None,
+    ) -> None:
+        if getattr(args, self.dest) is not None:
+            raise argparse.ArgumentError(self, "is given twice, and takes one file")
+        setattr(args, self.dest, value)
+
+
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     about = "Prove, sign and check key lengths for quantum key distribution."
     parser = Parser(prog="certify", description=about, epilog=_EXIT, allow_abbrev=False)
@@ -88,7 +103,7 @@ def _path(text: str) -> Path:
 
 
 def _file(parser: Parser, *names: str, about: str, metavar: str = "FILE") -> None:
-    parser.add_argument(*names, type=_path, metavar=metavar, help=about)
+    parser.add_argument(*names, action=_Once, type=_path, metavar=metavar, help=about)
 
 
 def _certificate(parser: Parser) -> None:

@@ -7,7 +7,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from certify.certificate import check_file
 from certify.cli.console import note, say
-from certify.cli.outputs import refuse_to_overwrite
+from certify.cli.outputs import refuse_non_certificate, refuse_to_overwrite
 from certify.cli.summary import summary
 from certify.files.text import plain, write_atomic
 from certify.seal import seal
@@ -27,6 +27,8 @@ def signing_key(path: Path | None) -> Ed25519PrivateKey:
 def run(args: Namespace) -> int:
     source, target = args.certificate, args.output or args.certificate
     refuse_to_overwrite(target, [args.key])
+    if target != source:
+        refuse_non_certificate(target)
     result = check_file(source)
     if not result.verified:
         say(summary(result, str(source)))

@@ -4,23 +4,29 @@ import os
 import sys
 from argparse import Namespace
 from contextlib import closing
+from pathlib import Path
 
 from certify.api import requirements
 from certify.cli.batch import check_all, find
 from certify.cli.console import inert, note, say, say_json
-from certify.cli.outputs import refuse_to_overwrite
+from certify.cli.outputs import refuse_another_kind, refuse_to_overwrite
 from certify.errors import InputError, Reason
 from certify.files.text import write_atomic
 from certify.gate.outcome import Outcome, tally
 
 
 def run(args: Namespace) -> int:
-    if args.jobs is not None and args.jobs < 1:
-        raise InputError("--jobs must be at least 1")
-    required, entries = requirements(args.signers, args.policy), find(args.paths)
+    entries = find(args.paths)
     if args.junit:
         refuse_to_overwrite(args.junit, [args.signers, args.policy, *(path for path, _ in entries)])
-    outcomes = []
+        refuse_another_kind(args.junit, (".xml",), b"<?xml", "a JUnit file")
+        if os.path.isfile(args.junit):  # an earlier pass must not outlive a run that stops early
+            unfinished = "the run stopped before its verdicts; its log says why"
+            stop = Outcome("certify verify", Reason.UNREADABLE, unfinished, unfinished, {})
+            _write_junit(args.junit, [stop])
+    if args.jobs is not None and args.jobs < 1:
+        raise InputError("--jobs must be at least 1")
+    required, outcomes = requirements(args.signers, args.policy), []
     with closing(check_all(entries, required, args.jobs)) as checked:
         for outcome in checked:
             outcomes.append(outcome)
@@ -30,11 +36,15 @@ def run(args: Namespace) -> int:
     if os.environ.get("GITHUB_ACTIONS") == "true":
         _tell_github(outcomes, args.json)
     if args.junit:
-        from certify.gate.junit import junit
-
-        write_atomic(args.junit, junit(outcomes))
+        _write_junit(args.junit, outcomes)
     reasons = {outcome.reason for outcome in outcomes}
     return 0 if reasons == {None} else 2 if Reason.UNREADABLE in reasons else 1
+
+
+def _write_junit(path: Path, outcomes: list[Outcome]) -> None:
+    from certify.gate.junit import junit
+
+    write_atomic(path, junit(outcomes))
 
 
 def _show(outcome: Outcome, as_json: bool, one_of_many: bool) -> None:

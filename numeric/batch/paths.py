@@ -8,7 +8,7 @@ from certify.files.text import plain
 
 
 def check_output(path: Path) -> None:
-    """Refuse a file that cannot be written, or that is a private key."""
+    """Refuse a file that cannot be written."""
     try:
         fault = _fault(path)
     except (OSError, ValueError) as error:
@@ -22,10 +22,6 @@ def _fault(path: Path) -> str | None:
         return "it is a folder"
     if path.exists() and not path.is_file():
         return None  # a device or a pipe
-    if path.exists():
-        with path.open("rb") as file:
-            if b"PRIVATE KEY-----" in file.read(80):
-                return "it is a private key; choose another name with -o"
     folder = next(parent for parent in Path(os.path.realpath(path)).parents if parent.exists())
     if not folder.is_dir():
         return "a part of its path is a file, not a folder"

@@ -9,7 +9,7 @@ from threading import Timer
 from typing import TYPE_CHECKING
 
 from certify.cli.console import note, say, say_json
-from certify.cli.outputs import refuse_to_overwrite
+from certify.cli.outputs import refuse_non_certificate, refuse_to_overwrite
 from certify.errors import InputError
 from certify.format.numbers import rational_text
 from numeric.batch.paths import check_output
@@ -61,8 +61,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"-o needs the name of a file, such as cert.json, not '{args.output}'")
     output = Path(args.output)
     refuse_to_overwrite(output, (args.spec and Path(args.spec), args.key))
-    if output.suffix.lower() in (".toml", ".csv") and output.exists():
-        raise InputError(f"{output}: this is not a certificate; choose another name with -o")
+    refuse_non_certificate(output)
     check_output(output)
     key = options.chosen_key(args)
     for remark in spec.notes:

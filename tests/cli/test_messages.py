@@ -81,6 +81,13 @@ def test_only_a_failed_proof_is_called_not_established(tmp_path):
             assert ("insecure" in text) == ("not established" in text) == (reason == "key-too-long")
 
 
+@pytest.mark.parametrize("flag", ["--policy", "--signers"])
+def test_a_second_requirement_does_not_replace_the_first(tmp_path, flag):
+    run = certify("verify", certs.save(tmp_path / "c.json"), flag, "strict", flag, "lax")
+    assert run.status == 2
+    assert f"{flag}: is given twice" in run.err
+
+
 def test_an_unknown_rule_lists_the_rules(tmp_path):
     (tmp_path / "p.toml").write_text("max_secrecey = 0.02")
     run = certify("verify", certs.save(tmp_path / "c.json"), "--policy", tmp_path / "p.toml")
