@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -37,6 +38,8 @@ def add_command(
         allow_abbrev=False,
     )
     parser.set_defaults(run=run)
+    # Left alone, argparse may take -1e-2 and -1/3 for flags.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     _refuse_unknown_flags(parser)
     return parser
 

@@ -48,12 +48,9 @@ def missed_inequality(run: Run) -> str | None:
     """The first inequality of a linear test that the honest run fails on average."""
     for weights, floor in zip(*as_arrays(run.spec.inequalities, run.labels), strict=True):
         if (mean := run.n * float(run.q @ weights)) < floor:
-            sign, side = (-1, "at most") if floor < 0 else (1, "at least")
             labels = [label for label, w in zip(run.labels, weights, strict=True) if w]
-            return (
-                f"an honest run misses the inequality on {', '.join(labels[:6])}: its sum is about "
-                f"{sign * mean:,.0f}, and must be {side} {sign * floor:,.0f}"
-            )
+            named = ", ".join(labels[:6])
+            return f"an honest run misses the inequality on {named} by about {floor - mean:,.0f}"
     return None
 
 
@@ -83,6 +80,8 @@ def remedies(run: Run, runs: Runs) -> Iterator[str]:
     for name in ("p_z", "test_probability"):
         if name in spec.protocol and spec.test in ("threshold", "none"):
             yield f"Leaving out {name} lets the search choose it."
+    if isinstance(spec.max_tests, int):
+        yield "Leaving out max_tests lets the search choose it."
     if spec.bound != WEIGHTED_RENYI:
         yield f"The {WEIGHTED_RENYI} bound needs fewer rounds."
 

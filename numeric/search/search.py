@@ -22,6 +22,8 @@ from numeric.search.finish import ShortOfKey, finish
 from numeric.search.run import Design, Run, Runs
 from numeric.spec.model import Spec
 
+STOPPED_SHORT = "the search stopped short of its accuracy: the claim holds, but may not be the best"
+
 
 @dataclass(frozen=True)
 class Found:
@@ -111,7 +113,7 @@ def _check_possible(run: Run) -> None:
 def _warnings(draft: Draft, result: Result) -> Iterator[str]:
     spec = draft.run.spec
     if draft.gap > 1e-6 * draft.run.scale + 1e-14:
-        yield "the search stopped short of its accuracy: the claim holds, but may not be the best"
+        yield STOPPED_SHORT
     abort = result.abort_probability or Fraction(0)
     if abort > (Fraction(1, 10) if spec.test == "none" else spec.abort_probability):
         yield (

@@ -53,9 +53,11 @@ def _unpacked(value: object, path: str) -> object:
 def _number_text(value: object, path: str) -> str:
     if isinstance(value, Rational):
         p, q = int(value.numerator), int(value.denominator)
-        if max(abs(p), q) >= 10**limits.DIGITS:
-            raise InputError(f"{path}: the number is past the limit of {limits.DIGITS} digits")
-        return rational_text(Fraction(p, q))
+        if (size := max(abs(p), q)) <= 10 ** (limits.DIGITS + limits.EXPONENT):
+            text = rational_text(Fraction(p, q))
+            if size < 10**limits.DIGITS or "e" in text:  # an exponent saves the zeros
+                return text
+        raise InputError(f"{path}: the number is past the limit of {limits.DIGITS} digits")
     if isinstance(value, Decimal | Real):
         decimal = Decimal(str(value))
         if not decimal.is_finite():

@@ -12,6 +12,7 @@ from certify.format.numbers import rational_text, rounded_down, rounded_up
 from certify.words.figures import shown_abort
 from numeric.batch.pool import explain
 from numeric.errors import NoKey
+from numeric.search.search import STOPPED_SHORT
 from numeric.sweeps import grid
 from numeric.sweeps.store import FOLDER, Proved
 
@@ -37,11 +38,13 @@ class SweepRow:
 
 def row(point: grid.Point, found: Proved | Exception, limit: Proved | Exception | None) -> SweepRow:
     own = _failed(point, found) if isinstance(found, Exception) else _certified(point, found)
+    remarks = [own.message, STOPPED_SHORT * (isinstance(found, Proved) and found.stopped_short)]
     if isinstance(limit, Proved):
-        return replace(own, asymptotic_rate=limit.key_rate, asymptotic_certificate=limit.path)
-    if limit is None or limit is found:
-        return own
-    remarks = own.message, f"no asymptotic rate: {explain(limit)}"
+        own = replace(own, asymptotic_rate=limit.key_rate, asymptotic_certificate=limit.path)
+        if limit.stopped_short and limit is not found:
+            remarks.append("the search for the asymptotic rate stopped short, so it may be too low")
+    elif limit is not None and limit is not found:
+        remarks.append(f"no asymptotic rate: {explain(limit)}")
     return replace(own, message="; ".join(filter(None, remarks)))
 
 

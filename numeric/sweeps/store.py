@@ -18,10 +18,19 @@ from certify.signing.sshsig import PublicKey
 from certify.words.findings import cautions
 from numeric.api import prove_spec
 from numeric.batch.pool import run_all
+from numeric.search.search import STOPPED_SHORT
 from numeric.spec.model import Spec
 from numeric.sweeps import match
 
 FOLDER = "certificates"
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a worker sends back."""
+
+    text: str  # of an unsigned certificate
+    stopped_short: bool
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,7 @@ class Proved:
     design: Mapping[str, Fraction]
     cautions: tuple[str, ...]
     reused: bool
+    stopped_short: bool  # known only to the run that searched
 
 
 @dataclass
@@ -74,14 +84,16 @@ class Store:
         signers = {signer.fingerprint for signer in result.signers}
         if self.key is not None and PublicKey.of(self.key).fingerprint not in signers:
             write_atomic(path, seal(result, self.key))
-        self.outcomes[name] = _proved(spec, result, path, reused=True)
+        self.outcomes[name] = _proved(spec, result, path, None)
 
     def _receive(self, name: str, answer: object) -> Proved | Exception:
         spec, path = self._wanted[name]
         if isinstance(answer, Exception):
             return answer
         try:
-            result = check_text(answer if isinstance(answer, str) else "", "its answer")
+            if not isinstance(answer, Answer):
+                raise CertifyError("it is not a certificate")
+            result = check_text(answer.text, "its answer")
             _require_match(spec, result)
             if result.signers:
                 raise CertifyError("it is signed already")
@@ -89,12 +101,13 @@ class Store:
         except CertifyError as error:
             return CertifyError(f"the worker's certificate was refused: {error}")
         write_atomic(path, text)
-        return _proved(spec, result, path, reused=False)
+        return _proved(spec, result, path, answer)
 
 
-def find(spec: Spec) -> str:
-    """A worker's task: the text of an unsigned certificate."""
-    return prove_spec(spec, None, advise=False).text
+def find(spec: Spec) -> Answer:
+    """A worker's task."""
+    found = prove_spec(spec, None, advise=False)
+    return Answer(found.text, STOPPED_SHORT in found.warnings)
 
 
 def _require_match(spec: Spec, result: Result) -> None:
@@ -104,6 +117,7 @@ def _require_match(spec: Spec, result: Result) -> None:
         raise CertifyError(f"it differs from the spec in its {what}")
 
 
-def _proved(spec: Spec, result: Result, path: Path, reused: bool) -> Proved:
+def _proved(spec: Spec, result: Result, path: Path, answer: Answer | None) -> Proved:
     figures = result.key_length, result.key_rate or Fraction(0), result.abort_probability
-    return Proved(path, *figures, match.design(spec, result), tuple(cautions(result)), reused)
+    design, short = match.design(spec, result), answer is not None and answer.stopped_short
+    return Proved(path, *figures, design, tuple(cautions(result)), answer is None, short)

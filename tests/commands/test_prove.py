@@ -133,3 +133,10 @@ def test_another_spec_is_not_overwritten(tmp_path):
     other.write_text("kept")
     run = certify("prove", "bb84", "--qber", "0.01", "--rounds", "1e6", "-o", other)
     assert (run.status, other.read_text()) == (2, "kept")
+
+
+@pytest.mark.parametrize("angle", ["-1e-2", "-1/3"])
+def test_a_negative_value_is_not_taken_for_a_flag(tmp_path, angle):
+    flags = ("--qber", "0.01", "--rounds", "asymptotic", "--p-z", "0.9", "--unsigned", "--json")
+    run = certify("prove", "six-four", *flags, "--rotation-deg", angle, "-o", tmp_path / "c.json")
+    assert run.records[0]["honest"]["parameters"]["tan_half_rotation"].startswith("-")

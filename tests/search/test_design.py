@@ -82,11 +82,12 @@ def test_a_test_that_is_fixed_in_full_is_certified_with_a_warning():
         (linear(ERRORS), {"bound": "eat-renyi"}, "needs a cap on the tests"),
         ("bb84", {"qber": "0.12"}, "error correction takes.*No larger run"),
         ("bb84", {"p_z": "0.99999"}, "Leaving out p_z"),
+        ("bb84", {"tolerance": "0.01", "max_tests": 10**7}, "Leaving out max_tests"),
         ("pm-bb84", {"loss_db": 200, "rounds": 10**30, "test": "none"}, "loses precision"),
         (
             linear(ERRORS, TESTS, FLOOR),
             {"p_z": "0.9", "rounds": 2 * 10**7},
-            "inequality on ok, error: its sum is about 200,000, and must be at most 105,000",
+            "inequality on ok, error by about 95,000",
         ),
     ],
 )

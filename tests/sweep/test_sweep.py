@@ -3,6 +3,7 @@
 import csv
 import json
 from concurrent.futures import Executor, Future
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from math import log2
@@ -150,9 +151,13 @@ def test_a_spoilt_file_is_made_again(spoil, tmp_path, unplotted):
     assert (path.read_text(), (tmp_path / "sweep.csv").read_bytes()) == (good, table)
 
 
-ANSWERS = SPOILT | {
+def in_text(change):
+    return lambda answer: replace(answer, text=change(answer.text))
+
+
+ANSWERS = {name: in_text(spoil) for name, spoil in SPOILT.items()} | {
     "not text": lambda _: 5,
-    "signed by the worker": lambda _: other(signed=True),
+    "signed by the worker": in_text(lambda _: other(signed=True)),
     "an exception": lambda _: 1 / 0,
 }
 
@@ -162,6 +167,20 @@ def test_a_bad_answer_is_not_signed(meddle, tmp_path, unplotted):
     rows = sweep("bb84", VARY, tmp_path, executor=Inline(meddle), key=default_key()[0], **KEYS)
     assert [row.verdict for row in rows] == ["failed", "certified"]
     assert set(tmp_path.glob("*/*")) == {rows[1].certificate, rows[1].asymptotic_certificate}
+
+
+def test_a_search_that_stops_short_says_so(tmp_path, monkeypatch, unplotted):
+    monkeypatch.setattr("numeric.solver.newton._STEPS", 5)
+    keys = KEYS | {"qber": 0.0123, "test": "none"}
+    (row,) = sweep("bb84", {"rounds": [1e9]}, tmp_path, executor=Inline(), **keys)
+    assert "the search stopped short" in row.message
+    assert "asymptotic rate stopped short" in row.message
+
+
+def test_a_tiny_value_can_be_varied(tmp_path, unplotted):
+    (row,) = sweep("bb84", {"secrecy": "1e-250"}, tmp_path, executor=Inline(), rounds=1e8, **KEYS)
+    claim = json.loads(row.certificate.read_text())["statement"]["claim"]
+    assert claim["secrecy"] == "1e-250"
 
 
 def test_words_go_along_the_axis_and_a_capped_leak_has_shannons_limit(tmp_path):
