@@ -117,7 +117,8 @@ class _Part:
         half = double * (1 + a * self.diagonal)[:, :, None]
         entrywise = half + half.swapaxes(1, 2)
         rest = a * self.y * (1 - np.eye(x.shape[-1]))
-        if abs(rest).max() < 1e-10:  # so for W, and where symmetry makes Y diagonal
+        # The rest needs a tensor of rank³ entries, and Newton's method does not miss a small one.
+        if abs(rest).max() < 1e-4:
             return lambda d: entrywise * d
         # second[e, i, j, k] is the divided difference at x_i, x_j and x_k.
         apart = (first[:, :, None] - first[:, None]) / gaps[..., None]
