@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from statistics import median
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -50,10 +51,10 @@ def process(*words: object, repeats: int = 3) -> Process:
     return Process(seconds, megabytes, output)
 
 
-def in_turns(*commands: Sequence[object], rounds: int = 15) -> list[float]:
-    """The least time of each process. They take turns, since a machine's speed drifts."""
+def in_turns(*commands: Sequence[object], rounds: int = 21) -> list[float]:
+    """The median time of each process. They take turns, since a machine's speed drifts."""
     times = [[process(*words, repeats=1).seconds for words in commands] for _ in range(rounds)]
-    return [min(column) for column in zip(*times, strict=True)]
+    return [median(column) for column in zip(*times, strict=True)]
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
