@@ -15,17 +15,25 @@ def refuse_to_overwrite(target: Path, inputs: Iterable[Path | None]) -> None:
                 raise InputError(f"{target}: this is an input; choose another name for the output")
 
 
+def _head(target: Path) -> bytes:
+    with contextlib.suppress(OSError, ValueError):  # the write will say what is wrong
+        if target.is_file():
+            with target.open("rb") as file:
+                return file.read(80)
+    return b""
+
+
+def refuse_private_key(target: Path) -> None:
+    if b"PRIVATE KEY-----" in _head(target):
+        raise InputError(f"{target}: it is a private key; choose another name for the output")
+
+
 def refuse_another_kind(target: Path, suffixes: tuple[str, ...], opening: bytes, kind: str) -> None:
     """A file is replaced only if its name or its first bytes are those of this kind of output."""
-    with contextlib.suppress(OSError, ValueError):  # the write will say what is wrong
-        if not target.is_file():
-            return
-        with target.open("rb") as file:
-            head = file.read(80)
-        if b"PRIVATE KEY-----" in head:
-            raise InputError(f"{target}: it is a private key; choose another name for the output")
-        if head and not head.startswith(opening) and target.suffix.lower() not in suffixes:
-            raise InputError(f"{target}: this is not {kind}; choose another name for the output")
+    refuse_private_key(target)
+    head = _head(target)
+    if head and not head.startswith(opening) and target.suffix.lower() not in suffixes:
+        raise InputError(f"{target}: this is not {kind}; choose another name for the output")
 
 
 def refuse_non_certificate(target: Path) -> None:

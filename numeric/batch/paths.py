@@ -3,12 +3,14 @@
 import os
 from pathlib import Path
 
+from certify.cli.outputs import refuse_private_key
 from certify.errors import InputError
 from certify.files.text import plain
 
 
 def check_output(path: Path) -> None:
-    """Refuse a file that cannot be written."""
+    """Refuse a file that cannot be written, or that is a private key."""
+    refuse_private_key(path)
     try:
         fault = _fault(path)
     except (OSError, ValueError) as error:

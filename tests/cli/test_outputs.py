@@ -30,6 +30,18 @@ def test_an_empty_file_or_an_earlier_output_is_replaced(certificate, tmp_path, c
     assert target.stat().st_size
 
 
+def test_a_sweep_does_not_replace_a_key(tmp_path):
+    key = certs.new_signer(tmp_path)[0].rename(tmp_path / "sweep.csv")
+    before = key.read_bytes()
+    run = certify("sweep", "bb84", "--qber", "0.01", "--vary", "rounds=1e8", "-o", tmp_path)
+    assert (run.status, key.read_bytes()) == (2, before)
+
+
+def test_a_certificate_is_signed_in_place_under_any_name_and_encoding(certificate, tmp_path):
+    (saved := tmp_path / "saved.txt").write_text(certificate.read_text(), encoding="utf-16")
+    assert certify("sign", saved).status == 0
+
+
 def test_a_forgotten_junit_name_does_not_swallow_a_certificate(certificate, tmp_path):
     false = certs.save(tmp_path / "a.json", certs.overclaimed())
     before = false.read_bytes()
