@@ -15,10 +15,10 @@ from certify.files.text import TooLarge, read_text
 from certify.format.canonical import canonical_bytes, digest, parse_json
 from certify.format.fields import Field
 from certify.format.statement import read_statement
+from certify.kernel.model.claim import AsymptoticClaim, Claim, FiniteClaim
+from certify.kernel.verify import Proof, verify
 from certify.meter import metered
-from certify.model.claim import AsymptoticClaim, Claim, FiniteClaim
 from certify.signing.sshsig import PublicKey, verify_signature
-from certify.verify import Proof, verify
 
 if TYPE_CHECKING:
     from certify.signing.signers import Signers

@@ -8,15 +8,15 @@ from typing import SupportsIndex
 from flint import ctx
 
 from certify import limits
-from certify.balls.scalar import upper
-from certify.bounds.renyi import hashing_cost
 from certify.certificate import Result
 from certify.errors import InputError, Reason, Rejected
 from certify.files.text import quoted
-from certify.model.acceptance import Counts, VariableLength, Weights, dot
-from certify.model.claim import FiniteClaim, RenyiBound
-from certify.model.rounds import KEY, Rounds
-from certify.verify import PRECISION_LOCK
+from certify.kernel.balls.scalar import upper
+from certify.kernel.bounds.renyi import hashing_cost
+from certify.kernel.model.acceptance import Counts, VariableLength, Weights, dot
+from certify.kernel.model.claim import FiniteClaim, RenyiBound
+from certify.kernel.model.rounds import KEY, Rounds
+from certify.kernel.verify import PRECISION_LOCK
 
 MOST_NAMED = 12
 

@@ -9,10 +9,10 @@ from certify.cli.records import epsilons, record
 from certify.cli.summary import summary
 from certify.errors import InputError
 from certify.files.tables import parse_cell
+from certify.kernel.model.acceptance import Counts, VariableLength
+from certify.kernel.model.claim import FiniteClaim
+from certify.kernel.model.rounds import KEY, Rounds
 from certify.keylength import check_counts, finite_claim, key_length, leak_cap
-from certify.model.acceptance import Counts, VariableLength
-from certify.model.claim import FiniteClaim
-from certify.model.rounds import KEY, Rounds
 from certify.words.claims import failed_conditions, is_variable_length, security_sentence
 from certify.words.findings import cautions
 from certify.words.runs import leak_cautions

@@ -6,10 +6,10 @@ from typing import Any
 
 from certify.certificate import Result
 from certify.format.numbers import rational_text, rounded_down, rounded_up
-from certify.model.claim import AsymptoticClaim, FiniteClaim
-from certify.model.honest import State
-from certify.model.rounds import KEY
-from certify.verify import Proof
+from certify.kernel.model.claim import AsymptoticClaim, FiniteClaim
+from certify.kernel.model.honest import State
+from certify.kernel.model.rounds import KEY
+from certify.kernel.verify import Proof
 from certify.words.claims import is_variable_length
 from certify.words.figures import shown_abort
 from certify.words.findings import cautions

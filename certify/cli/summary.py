@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from certify.certificate import Result
 from certify.errors import Reason
 from certify.files.text import plain
-from certify.model.claim import AsymptoticClaim, FiniteClaim
-from certify.model.honest import State
-from certify.model.rounds import KEY
-from certify.verify import Proof
+from certify.kernel.model.claim import AsymptoticClaim, FiniteClaim
+from certify.kernel.model.honest import State
+from certify.kernel.model.rounds import KEY
+from certify.kernel.verify import Proof
 from certify.words.claims import (
     fixed_tests,
     given_labels,

@@ -11,9 +11,9 @@ from typing import TypeVar
 
 from certify import limits
 from certify.errors import Reason, Rejected
-from certify.exact.field import Exact
-from certify.exact.grammar import DECIMAL, parse
-from certify.exact.matrix import Matrix
+from certify.kernel.exact.field import Exact
+from certify.kernel.exact.grammar import DECIMAL, parse
+from certify.kernel.exact.matrix import Matrix
 from certify.meter import spend
 
 T = TypeVar("T")

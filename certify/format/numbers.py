@@ -4,7 +4,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal, Inexact
 from fractions import Fraction
 
 from certify import limits
-from certify.exact.field import Exact
+from certify.kernel.exact.field import Exact
 
 DIGITS = 17
 

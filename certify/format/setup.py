@@ -4,12 +4,12 @@ import re
 from fractions import Fraction
 
 from certify import limits
-from certify.exact.field import ONE
 from certify.format.fields import Field
-from certify.model.claim import Setup
-from certify.model.honest import State
-from certify.model.presets import CHANNELS, Preset
-from certify.model.protocol import Operator, Outcome, Pair, Protocol
+from certify.kernel.exact.field import ONE
+from certify.kernel.model.claim import Setup
+from certify.kernel.model.honest import State
+from certify.kernel.model.presets import CHANNELS, Preset
+from certify.kernel.model.protocol import Operator, Outcome, Pair, Protocol
 
 PRESET, ENTANGLED, PREPARED = "preset", "entanglement-based", "prepare-and-measure"
 NO_VALUE = "none"  # ⊥, in a key map

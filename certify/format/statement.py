@@ -5,7 +5,7 @@ from fractions import Fraction
 from certify import limits
 from certify.format.fields import Field
 from certify.format.setup import read_setup
-from certify.model.acceptance import (
+from certify.kernel.model.acceptance import (
     Acceptance,
     Ball,
     Inequality,
@@ -13,7 +13,7 @@ from certify.model.acceptance import (
     Threshold,
     VariableLength,
 )
-from certify.model.claim import (
+from certify.kernel.model.claim import (
     EAT_RENYI,
     EAT_SMOOTH,
     WEIGHTED_RENYI,

@@ -7,10 +7,10 @@ from fractions import Fraction
 from certify.certificate import Result, check_signers
 from certify.errors import Reason
 from certify.format.statement import ASYMPTOTIC
-from certify.model.claim import Claim, FiniteClaim
-from certify.model.presets import Preset
+from certify.kernel.model.claim import Claim, FiniteClaim
+from certify.kernel.model.presets import Preset
+from certify.kernel.verify import Proof
 from certify.signing.signers import Signers
-from certify.verify import Proof
 from certify.words.claims import is_variable_length
 from certify.words.figures import at_least, at_most, exactly, shown_abort
 

@@ -13,7 +13,7 @@ from certify.files.text import plain, quoted
 from certify.files.toml import read_toml, suggest
 from certify.format.statement import ASYMPTOTIC, BOUNDS
 from certify.gate.policy import Policy
-from certify.model.presets import CHANNELS
+from certify.kernel.model.presets import CHANNELS
 from certify.signing.signers import read_signers
 
 LIMITS = (

@@ -4,10 +4,10 @@ from fractions import Fraction
 from itertools import accumulate
 from math import floor
 
-from certify.model.claim import FiniteClaim
+from certify.kernel.model.claim import FiniteClaim
+from certify.kernel.verify import Proof
 from certify.report.chart import Scale, chart
 from certify.report.markup import Content, Markup, section, tag
-from certify.verify import Proof
 from certify.words.figures import TERM_NAMES, at_least
 
 

@@ -1,10 +1,10 @@
-"""The checks that the verifier passed, in the order of certify/verify.py."""
+"""The checks that the verifier passed, in the order of certify/kernel/verify.py."""
 
 from collections.abc import Iterator
 
-from certify.model.claim import EatBound, FiniteClaim, RenyiBound
+from certify.kernel.model.claim import EatBound, FiniteClaim, RenyiBound
+from certify.kernel.verify import Proof
 from certify.report.markup import Markup, section, table, tag
-from certify.verify import Proof
 from certify.words.claims import is_variable_length
 from certify.words.figures import at_least, at_most, exactly, shown_abort
 

@@ -6,13 +6,13 @@ from fractions import Fraction
 from flint import ctx
 
 from certify import limits
-from certify.exact.field import ZERO, Exact, exact, zeta
-from certify.exact.matrix import Matrix
 from certify.format.numbers import exact_text
-from certify.model.protocol import Outcome, Side
-from certify.model.rounds import Rounds
+from certify.kernel.exact.field import ZERO, Exact, exact, zeta
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.protocol import Outcome, Side
+from certify.kernel.model.rounds import Rounds
+from certify.kernel.verify import PRECISION_LOCK
 from certify.report.markup import Content, Markup, tag
-from certify.verify import PRECISION_LOCK
 
 MOST_OUTCOMES = 16
 FULL_UP_TO = 4  # past this dimension, or where it is easier to read, a ket stands for its matrix

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from certify.certificate import Result
-from certify.model.claim import AsymptoticClaim, Claim
+from certify.kernel.model.claim import AsymptoticClaim, Claim
+from certify.kernel.verify import Proof
 from certify.report.bits import bits_section
 from certify.report.checks import checks_section
 from certify.report.markup import Content, Markup, banner, document, facts, section, tag
 from certify.report.protocol import acceptance_section, protocol_section
-from certify.verify import Proof
 from certify.words.claims import claim_sentence, is_variable_length, protocol_sentence
 from certify.words.figures import at_least, at_most, shown_abort
 from certify.words.findings import (

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from certify.model.claim import FiniteClaim
-from certify.model.presets import Preset
-from certify.model.protocol import Pair, Protocol
+from certify.kernel.model.claim import FiniteClaim
+from certify.kernel.model.presets import Preset
+from certify.kernel.model.protocol import Pair, Protocol
+from certify.kernel.verify import Proof
 from certify.report.markup import Content, Markup, facts, section, table, tag
 from certify.report.operators import sides
-from certify.verify import Proof
 from certify.words.claims import acceptance_lines, honest_sentence
 from certify.words.figures import exactly
 

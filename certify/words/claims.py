@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from certify.files.text import plain
-from certify.model.acceptance import (
+from certify.kernel.model.acceptance import (
     Ball,
     Counts,
     Inequality,
@@ -14,10 +14,10 @@ from certify.model.acceptance import (
     VariableLength,
     dot,
 )
-from certify.model.claim import AsymptoticClaim, Claim, FiniteClaim
-from certify.model.honest import State
-from certify.model.presets import Preset
-from certify.model.protocol import Outcome, size_of
+from certify.kernel.model.claim import AsymptoticClaim, Claim, FiniteClaim
+from certify.kernel.model.honest import State
+from certify.kernel.model.presets import Preset
+from certify.kernel.model.protocol import Outcome, size_of
 from certify.words.figures import at_least, at_most, exactly
 
 MOST_TERMS = 64

@@ -6,7 +6,7 @@ from fractions import Fraction
 from certify.certificate import Result, Signer
 from certify.errors import Reason
 from certify.files.text import plain
-from certify.model.claim import FiniteClaim
+from certify.kernel.model.claim import FiniteClaim
 from certify.words.claims import fixed_tests, has_coin
 from certify.words.figures import at_least, at_most, exactly
 

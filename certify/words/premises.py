@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from certify.exact.matrix import Matrix
-from certify.model.claim import EAT_RENYI, EAT_SMOOTH, WEIGHTED_RENYI, Claim, FiniteClaim
-from certify.model.presets import Preset
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.claim import EAT_RENYI, EAT_SMOOTH, WEIGHTED_RENYI, Claim, FiniteClaim
+from certify.kernel.model.presets import Preset
 from certify.words.claims import fixed_tests_sentence, is_variable_length
 
 Premise = tuple[str, str]

@@ -3,10 +3,10 @@
 from flint import ctx
 
 from certify import limits
-from certify.exact.field import ZERO
-from certify.model.honest import HonestRun
-from certify.model.rounds import KEY
-from certify.verify import PRECISION_LOCK
+from certify.kernel.exact.field import ZERO
+from certify.kernel.model.honest import HonestRun
+from certify.kernel.model.rounds import KEY
+from certify.kernel.verify import PRECISION_LOCK
 
 
 def key_round_entropy(honest: HonestRun) -> float:

@@ -7,11 +7,11 @@ from fractions import Fraction
 from flint import ctx
 
 from certify import limits
-from certify.balls.scalar import lower
 from certify.errors import CertifyError, InputError
 from certify.format.numbers import rational_text
 from certify.format.statement import ASYMPTOTIC
-from certify.verify import PRECISION_LOCK
+from certify.kernel.balls.scalar import lower
+from certify.kernel.verify import PRECISION_LOCK
 from numeric.api import Certificate, prove_spec
 from numeric.audit.columns import LENGTH, RATE
 from numeric.audit.table import Row

@@ -9,7 +9,7 @@ from pathlib import Path
 from certify.errors import InputError
 from certify.files.tables import Table, parse_cell, read_table
 from certify.files.text import plain, quoted
-from certify.model.presets import CHANNELS
+from certify.kernel.model.presets import CHANNELS
 from numeric.audit.columns import ID, KNOWN, LENGTH, RATE, SPEC, advice, meant, spelled
 from numeric.spec.keys import KEYS, parse_value
 from numeric.spec.load import load_spec

@@ -6,8 +6,8 @@ from math import ceil, exp, log, sqrt
 import numpy as np
 from flint import arb
 
-from certify.bounds.abort import ball_abort, divergence
-from certify.model.acceptance import Ball
+from certify.kernel.bounds.abort import ball_abort, divergence
+from certify.kernel.model.acceptance import Ball
 from numeric.search import tails
 from numeric.search.linear import as_arrays
 from numeric.search.run import Run

@@ -7,8 +7,8 @@ from math import log10
 
 import numpy as np
 
-from certify.model.acceptance import Inequality
-from certify.model.claim import WEIGHTED_RENYI
+from certify.kernel.model.acceptance import Inequality
+from certify.kernel.model.claim import WEIGHTED_RENYI
 from numeric.errors import NoKey
 from numeric.search.costs import most_tests
 from numeric.search.design import Landscape

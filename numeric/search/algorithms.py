@@ -7,8 +7,8 @@ from math import exp, log, sqrt
 import cvxpy as cp
 import numpy as np
 
-from certify.bounds.score import least_ball_score
 from certify.errors import InputError
+from certify.kernel.bounds.score import least_ball_score
 from numeric.search import abort, objectives, problems, tails
 from numeric.search.climb import climb_one
 from numeric.search.costs import charges, second_order

@@ -7,13 +7,13 @@ from math import ceil, log, sqrt
 import numpy as np
 from flint import arb
 
-from certify.balls.scalar import ball, lower, upper
-from certify.bounds.eat import tradeoff
 from certify.format.numbers import rational_text
 from certify.format.statement import ASYMPTOTIC
-from certify.model.acceptance import Weights
-from certify.model.claim import EAT_RENYI, WEIGHTED_RENYI
-from certify.model.honest import HonestRun
+from certify.kernel.balls.scalar import ball, lower, upper
+from certify.kernel.bounds.eat import tradeoff
+from certify.kernel.model.acceptance import Weights
+from certify.kernel.model.claim import EAT_RENYI, WEIGHTED_RENYI
+from certify.kernel.model.honest import HonestRun
 from numeric.search import abort, costs, tails
 from numeric.search.direct import Draft
 from numeric.search.linear import as_arrays, least_sum

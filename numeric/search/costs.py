@@ -6,7 +6,7 @@ from math import exp, expm1, floor, lgamma, log, log1p, log2, sqrt
 
 import numpy as np
 
-from certify.model.claim import EAT_SMOOTH
+from certify.kernel.model.claim import EAT_SMOOTH
 from numeric.search import abort
 from numeric.search.climb import climb_one
 from numeric.search.linear import least_sum

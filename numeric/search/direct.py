@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from certify.model.claim import WEIGHTED_RENYI
+from certify.kernel.model.claim import WEIGHTED_RENYI
 from numeric.search import problems
 from numeric.search.costs import charges
 from numeric.search.run import Run, log_of

@@ -10,17 +10,17 @@ import numpy as np
 from flint import arb, ctx
 
 from certify import limits
-from certify.balls.scalar import lower, upper
-from certify.balls.spectrum import spectrum
-from certify.bounds.asymptotic import Asymptotic
 from certify.certificate import Result, check_text
 from certify.errors import InputError, Reason, Rejected
 from certify.format.canonical import pretty
 from certify.format.numbers import rational_text
 from certify.format.statement import FORMAT, read_statement
-from certify.model.claim import WEIGHTED_RENYI, AsymptoticClaim, FiniteClaim
-from certify.model.honest import HonestRun
-from certify.verify import finite_theorem, key_terms
+from certify.kernel.balls.scalar import lower, upper
+from certify.kernel.balls.spectrum import spectrum
+from certify.kernel.bounds.asymptotic import Asymptotic
+from certify.kernel.model.claim import WEIGHTED_RENYI, AsymptoticClaim, FiniteClaim
+from certify.kernel.model.honest import HonestRun
+from certify.kernel.verify import finite_theorem, key_terms
 from numeric.errors import NoKey
 from numeric.search import claims, rounding
 from numeric.search.direct import Draft

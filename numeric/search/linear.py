@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from certify.errors import InputError
-from certify.model.acceptance import Inequality
+from certify.kernel.model.acceptance import Inequality
 from numeric.solver.arrays import Array
 
 

@@ -7,9 +7,9 @@ from math import ceil, floor, log10
 import numpy as np
 from flint import arb
 
-from certify.balls.scalar import ball, lower, upper
 from certify.format.numbers import rational_text
-from certify.model.rounds import Rounds
+from certify.kernel.balls.scalar import ball, lower, upper
+from certify.kernel.model.rounds import Rounds
 from numeric.search.direct import Draft
 from numeric.solver.arrays import Array, hermitian
 from numeric.solver.entropy import Entropy

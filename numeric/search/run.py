@@ -8,9 +8,9 @@ from math import ceil, log2
 
 import numpy as np
 
-from certify.model.honest import HonestRun
-from certify.model.presets import Preset
-from certify.model.protocol import Side
+from certify.kernel.model.honest import HonestRun
+from certify.kernel.model.presets import Preset
+from certify.kernel.model.protocol import Side
 from numeric.solver.arrays import Array, real_if_exactly, to_array
 from numeric.solver.model import Model, Shape
 from numeric.spec.model import STAND_INS, Spec

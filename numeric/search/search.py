@@ -12,8 +12,8 @@ from threadpoolctl import ThreadpoolController
 from certify import limits
 from certify.certificate import Result
 from certify.errors import InputError, Rejected
-from certify.model.claim import WEIGHTED_RENYI
-from certify.verify import PRECISION_LOCK
+from certify.kernel.model.claim import WEIGHTED_RENYI
+from certify.kernel.verify import PRECISION_LOCK
 from numeric.errors import NoKey
 from numeric.search import advice
 from numeric.search.design import Landscape, Method, check_budget, is_fixed_in_full

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from certify.exact.matrix import Matrix
+from certify.kernel.exact.matrix import Matrix
 
 Array = NDArray[Any]  # real or complex
 LN2 = float(np.log(2))

@@ -29,22 +29,25 @@ class Entropy:
     """W_a at one state."""
 
     def __init__(self, events: Sequence[Events], state: Array, a: float) -> None:
-        self._parts = [_Part(group, state, a) for group in events]
+        self._parts = [Part(group, state, a) for group in events]
         self._real = not np.iscomplexobj(state)
-        self.gradient = self._sum([part.gradient() for part in self._parts], state)
+        self.gradient = self._sum([part.gradients().sum(0) for part in self._parts], state)
 
     def hessian(self, root: Array) -> Callable[[Array], Array]:
         """The map E ↦ R† ∇²W_a[R E R†] R, on a matrix or a stack of them."""
         maps = [part.hessian(root) for part in self._parts]
-        return lambda e: self._sum([apply(e) for apply in maps], e)
+        return lambda e: self._sum([apply(e[..., None, :, :]).sum(-3) for apply in maps], e)
 
     def _sum(self, terms: list[Array], like: Array) -> Array:
         total = sum(terms[1:], terms[0]) if terms else np.zeros_like(like)
         return total.real if self._real else total
 
 
-class _Part:
-    """In the eigenbasis of σ = τ/Tr τ, with Y = I + a·y and u = 1 + a·u1."""
+class Part:
+    """Each event's own term, at one state or at a state for each.
+
+    It works in the eigenbasis of σ = τ/Tr τ, with Y = I + a·y and u = 1 + a·u1.
+    """
 
     def __init__(self, events: Events, state: Array, a: float) -> None:
         self.a, self.p, self.weights = a, 1 - a, events.weights[:, None, None] / LN2
@@ -75,11 +78,11 @@ class _Part:
         j = self.j.reshape(len(self.j), -1, self.j.shape[-1])
         return dagger(j) @ rows.reshape(*rows.shape[:-3], *j.shape[1:])
 
-    def gradient(self) -> Array:
+    def gradients(self) -> Array:
         a, p = self.a, self.p
         own = np.expm1(p * self.log_u) + p * np.expm1(-a * (self.log_u + self.logs[:, None])) / a
         inner = own * np.eye(own.shape[-1]) + np.exp(-a * self.log_u) * self.gamma * self.y
-        return np.asarray(-(dagger(self.factors) @ (self.weights * inner) @ self.factors).sum(0))
+        return np.asarray(-dagger(self.factors) @ (self.weights * inner) @ self.factors)
 
     def hessian(self, root: Array) -> Callable[[Array], Array]:
         a, p, j = self.a, self.p, self.j
@@ -95,14 +98,14 @@ class _Part:
         tilt = own * np.eye(own.shape[-1]) + self.gamma * self.y / p
 
         def apply(e: Array) -> Array:
-            d = left @ e[..., None, :, :] @ right
+            d = left @ e @ right
             rows = j.reshape(len(j), -1, j.shape[-1]) @ (self.gamma * d)
             blocks = rows.reshape(*d.shape[:-3], *j.shape) @ j_dagger
             inner = self.gamma * self._pinch((slopes * blocks) @ j) + curvature(d)
             if a > VON_NEUMANN:
                 along = (tilt.conj() * d).sum((-1, -2), keepdims=True).real
                 inner = inner - p * a * a * np.exp(-self.log_u) * along * tilt
-            return np.asarray((right @ (scale * inner) @ left).sum(-3))
+            return np.asarray(right @ (scale * inner) @ left)
 
         return apply
 

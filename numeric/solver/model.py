@@ -11,8 +11,8 @@ import numpy as np
 from flint import ctx
 
 from certify.errors import InputError
-from certify.model.protocol import Side
-from certify.model.rounds import KEY, Event, Indices, Rounds
+from certify.kernel.model.protocol import Side
+from certify.kernel.model.rounds import KEY, Event, Indices, Rounds
 from numeric.solver.arrays import LN2, Array, dagger, inner, real_if_exactly, to_array
 from numeric.solver.entropy import VON_NEUMANN, Entropy, Events
 from numeric.solver.pattern import Pattern, find_pattern

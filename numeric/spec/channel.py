@@ -5,15 +5,15 @@ from fractions import Fraction
 from flint import arb
 
 from certify import limits
-from certify.balls.scalar import ball
-from certify.exact.field import ONE, ZERO, exact
-from certify.exact.matrix import Matrix
 from certify.format.fields import Field
 from certify.format.numbers import rational_text
 from certify.format.setup import PRESET
-from certify.model.presets import Preset
-from certify.model.protocol import Protocol, check_side, dimension_of
-from certify.model.rounds import check_protocol
+from certify.kernel.balls.scalar import ball
+from certify.kernel.exact.field import ONE, ZERO, exact
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.presets import Preset
+from certify.kernel.model.protocol import Protocol, check_side, dimension_of
+from certify.kernel.model.rounds import check_protocol
 from numeric.spec.frequencies import fitted_state
 from numeric.spec.mend import mended
 from numeric.spec.model import Json

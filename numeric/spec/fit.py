@@ -13,9 +13,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from certify.exact.field import exact, zeta
-from certify.exact.matrix import Matrix
-from certify.model.rounds import Cell, Rounds
+from certify.kernel.exact.field import exact, zeta
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.rounds import Cell, Rounds
 
 Complex = NDArray[np.complex128]
 Real = NDArray[np.float64]

@@ -11,9 +11,9 @@ from math import floor
 import numpy as np
 from numpy.typing import NDArray
 
-from certify.exact.field import ZERO, Exact, exact, zeta
-from certify.exact.matrix import Matrix
-from certify.model.protocol import Operator, Outcome, dimension_of, projector
+from certify.kernel.exact.field import ZERO, Exact, exact, zeta
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.protocol import Operator, Outcome, dimension_of, projector
 from numeric.spec.values import hermitian_part
 
 Complex = NDArray[np.complex128]

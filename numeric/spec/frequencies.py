@@ -8,13 +8,13 @@ from math import sqrt
 
 from certify import limits
 from certify.errors import InputError
-from certify.exact.matrix import Matrix
 from certify.files.tables import parse_cell
 from certify.files.text import quoted
 from certify.format.fields import Field
 from certify.format.statement import ASYMPTOTIC
-from certify.model.protocol import Pair, outcome_name
-from certify.model.rounds import Cell, Rounds
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.protocol import Pair, outcome_name
+from certify.kernel.model.rounds import Cell, Rounds
 from numeric.spec.mend import mended
 from numeric.spec.settings import Settings
 from numeric.spec.values import only

@@ -7,12 +7,12 @@ from typing import Literal
 
 from certify import limits
 from certify.errors import InputError, Rejected
-from certify.exact.grammar import parse
 from certify.files.tables import parse_cell
 from certify.files.text import quoted
 from certify.files.toml import suggest
 from certify.format.statement import ASYMPTOTIC, BOUNDS, TESTS
-from certify.model.presets import CHANNELS
+from certify.kernel.exact.grammar import parse
+from certify.kernel.model.presets import CHANNELS
 
 EXPECTED = "expected"
 METHODS = ("direct", "algorithm-1", "algorithm-2")

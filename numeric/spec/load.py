@@ -11,19 +11,19 @@ from flint import ctx
 
 from certify import limits
 from certify.errors import InputError, Rejected
-from certify.exact.field import ONE
-from certify.exact.matrix import Matrix
 from certify.files.text import plain, quoted
 from certify.files.toml import read_toml, suggest
 from certify.format.fields import Field
 from certify.format.numbers import rational_text
 from certify.format.setup import read_protocol
-from certify.model.claim import EAT_RENYI, EAT_SMOOTH, AsymptoticClaim, Setup, Witness
-from certify.model.honest import HonestRun, State
-from certify.model.presets import CHANNELS, Preset
-from certify.model.protocol import Protocol, dimension_of
-from certify.verify import PRECISION_LOCK
-from certify.work import precisions
+from certify.kernel.exact.field import ONE
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.claim import EAT_RENYI, EAT_SMOOTH, AsymptoticClaim, Setup, Witness
+from certify.kernel.model.honest import HonestRun, State
+from certify.kernel.model.presets import CHANNELS, Preset
+from certify.kernel.model.protocol import Protocol, dimension_of
+from certify.kernel.verify import PRECISION_LOCK
+from certify.kernel.work import precisions
 from numeric.spec.channel import honest_field
 from numeric.spec.model import STAND_INS, Json, Spec
 from numeric.spec.protocol import protocol_field

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 from flint import acb, acb_mat, arb
 
-from certify.balls.matrix import certainly_positive
-from certify.balls.scalar import lower
 from certify.errors import InputError, Rejected
-from certify.exact.field import Exact, exact, zeta
-from certify.exact.matrix import Matrix
+from certify.kernel.balls.matrix import certainly_positive
+from certify.kernel.balls.scalar import lower
+from certify.kernel.exact.field import Exact, exact, zeta
+from certify.kernel.exact.matrix import Matrix
 from numeric.spec.values import distance, hermitian_part
 
 ROUNDING = 0.005  # the largest fault that counts as rounding: a few entries of three decimals

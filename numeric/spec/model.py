@@ -8,8 +8,8 @@ from typing import Any, Literal
 from certify.format.fields import Field
 from certify.format.numbers import rational_text
 from certify.format.setup import read_setup
-from certify.model.acceptance import Inequality
-from certify.model.claim import Setup
+from certify.kernel.model.acceptance import Inequality
+from certify.kernel.model.claim import Setup
 
 Json = dict[str, Any]
 TestCount = int | Literal["expected"]  # "expected" is γn, rounded up

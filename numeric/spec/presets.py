@@ -8,11 +8,11 @@ from fractions import Fraction
 
 from certify import limits
 from certify.errors import InputError
-from certify.exact.field import Exact, zeta
 from certify.format.numbers import exact_text, rational_text
-from certify.model.presets import Preset
-from certify.model.protocol import Outcome, Protocol
-from certify.model.rounds import check_protocol
+from certify.kernel.exact.field import Exact, zeta
+from certify.kernel.model.presets import Preset
+from certify.kernel.model.protocol import Outcome, Protocol
+from certify.kernel.model.rounds import check_protocol
 from numeric.spec.channel import PRESET_KEYS
 from numeric.spec.keys import KEYS, parse_value
 from numeric.spec.load import load_spec

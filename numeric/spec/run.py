@@ -5,9 +5,9 @@ from fractions import Fraction
 from certify import limits
 from certify.format.fields import Field
 from certify.format.statement import ASYMPTOTIC
-from certify.model.acceptance import Inequality
-from certify.model.claim import EAT_RENYI, WEIGHTED_RENYI
-from certify.model.rounds import Rounds
+from certify.kernel.model.acceptance import Inequality
+from certify.kernel.model.claim import EAT_RENYI, WEIGHTED_RENYI
+from certify.kernel.model.rounds import Rounds
 from numeric.spec.keys import EXPECTED, KEYS
 from numeric.spec.model import Json
 from numeric.spec.settings import Settings

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from certify.errors import InputError, Reason, Rejected
-from certify.exact.field import ZERO
-from certify.exact.matrix import Matrix
 from certify.format.fields import Field
 from certify.format.numbers import exact_text
 from certify.format.setup import read_outcome
-from certify.model.protocol import Outcome, Protocol, Side, check_side
+from certify.kernel.exact.field import ZERO
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.protocol import Outcome, Protocol, Side, check_side
 from numeric.spec.mend import ROUNDING
 from numeric.spec.model import Json
 from numeric.spec.settings import Settings

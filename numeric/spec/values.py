@@ -8,14 +8,14 @@ from typing import Any
 
 from certify import limits
 from certify.errors import InputError
-from certify.exact.field import Exact, exact
-from certify.exact.matrix import Matrix
 from certify.files.tables import parse_cell
 from certify.files.text import quoted
 from certify.files.toml import MAX_NESTING, suggest
 from certify.format.fields import Field
 from certify.format.numbers import exact_text, rational_text
 from certify.format.setup import NO_VALUE
+from certify.kernel.exact.field import Exact, exact
+from certify.kernel.exact.matrix import Matrix
 
 
 class FromFloat(str):

@@ -8,9 +8,9 @@ from math import ceil
 
 from certify import __version__
 from certify.certificate import Result
-from certify.model.acceptance import Ball, Linear, Threshold
-from certify.model.claim import AsymptoticClaim, FiniteClaim, RenyiBound
-from certify.model.honest import HonestRun
+from certify.kernel.model.acceptance import Ball, Linear, Threshold
+from certify.kernel.model.claim import AsymptoticClaim, FiniteClaim, RenyiBound
+from certify.kernel.model.honest import HonestRun
 from numeric.search.claims import leak_cap
 from numeric.search.design import is_fixed_in_full
 from numeric.search.search import arithmetic

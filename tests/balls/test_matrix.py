@@ -1,6 +1,6 @@
 from flint import acb, acb_mat, arb
 
-from certify.balls.matrix import dagger, kron, norm, stack, widen
+from certify.kernel.balls.matrix import dagger, kron, norm, stack, widen
 
 
 def test_shapes_that_are_not_square():

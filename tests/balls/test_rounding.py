@@ -3,10 +3,10 @@
 import pytest
 from flint import acb_mat, arb
 
-from certify.balls.matrix import identity, norm
-from certify.balls.scalar import Undecided, lower, prove_positive
-from certify.balls.spectrum import Spectrum, spectrum
 from certify.errors import Reason
+from certify.kernel.balls.matrix import identity, norm
+from certify.kernel.balls.scalar import Undecided, lower, prove_positive
+from certify.kernel.balls.spectrum import Spectrum, spectrum
 from tests.support.kernel import rejected
 
 

@@ -5,8 +5,17 @@ from flint import arb, ctx
 from hypothesis import given
 from hypothesis import strategies as st
 
-from certify.balls.scalar import Undecided, ball, exp2, log2, lower, prove_positive, show, upper
 from certify.errors import Reason, Rejected
+from certify.kernel.balls.scalar import (
+    Undecided,
+    ball,
+    exp2,
+    log2,
+    lower,
+    prove_positive,
+    show,
+    upper,
+)
 from tests.support.kernel import named
 from tests.support.oracle import encloses, mp
 

@@ -7,12 +7,20 @@ from flint import acb, acb_mat, arb
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from certify.balls import spectrum as module
-from certify.balls.hints import approximate_eigenvectors
-from certify.balls.matrix import certainly_positive, dagger, diagonal, identity, kron, norm, widen
-from certify.balls.scalar import Undecided
-from certify.balls.spectrum import prove_definite, spectrum
 from certify.errors import Reason
+from certify.kernel.balls import spectrum as module
+from certify.kernel.balls.hints import approximate_eigenvectors
+from certify.kernel.balls.matrix import (
+    certainly_positive,
+    dagger,
+    diagonal,
+    identity,
+    kron,
+    norm,
+    widen,
+)
+from certify.kernel.balls.scalar import Undecided
+from certify.kernel.balls.spectrum import prove_definite, spectrum
 from tests.support.kernel import named, rejected
 from tests.support.oracle import encloses, mp, to_balls
 

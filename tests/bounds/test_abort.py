@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 from scipy.special import gammaln, xlogy
 from scipy.stats import binom
 
-from certify.bounds.abort import abort_probability
 from certify.format.statement import read_statement
-from certify.model.acceptance import Ball, Inequality, Linear, Threshold
-from certify.model.claim import Setup
-from certify.model.honest import State
-from certify.model.presets import Preset
-from certify.model.protocol import Outcome, Protocol
+from certify.kernel.bounds.abort import abort_probability
+from certify.kernel.model.acceptance import Ball, Inequality, Linear, Threshold
+from certify.kernel.model.claim import Setup
+from certify.kernel.model.honest import State
+from certify.kernel.model.presets import Preset
+from certify.kernel.model.protocol import Outcome, Protocol
 from numeric.api import prove
 from numeric.errors import NoKey
 from tests.support.counts import accepted, all_counts

@@ -5,11 +5,11 @@ from fractions import Fraction
 import pytest
 from flint import arb, ctx
 
-from certify.bounds import abort
 from certify.errors import Reason
-from certify.model.acceptance import Ball, Inequality, Linear, Threshold
-from certify.model.claim import Setup
-from certify.model.presets import Preset
+from certify.kernel.bounds import abort
+from certify.kernel.model.acceptance import Ball, Inequality, Linear, Threshold
+from certify.kernel.model.claim import Setup
+from certify.kernel.model.presets import Preset
 from tests.support.kernel import named, rejected
 
 N, GAMMA = 24, Fraction(9, 16)

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from flint import acb_mat, arb, ctx
 
-from certify.bounds.asymptotic import Asymptotic
-from certify.bounds.operators import label_sum
 from certify.format.fields import Field
 from certify.format.setup import read_protocol
-from certify.model.claim import AsymptoticClaim, Setup, Witness
-from certify.model.honest import State
+from certify.kernel.bounds.asymptotic import Asymptotic
+from certify.kernel.bounds.operators import label_sum
+from certify.kernel.model.claim import AsymptoticClaim, Setup, Witness
+from certify.kernel.model.honest import State
 from tests.support.kernel import ket, named
 from tests.support.samples import floats, random_protocol, random_state
 

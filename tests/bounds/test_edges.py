@@ -7,18 +7,18 @@ import pytest
 from flint import acb_mat, arb, ctx
 
 from certificates.vectors.script.vector import diagonal, edit
-from certify import verify
-from certify.balls.matrix import identity
-from certify.bounds.eat import _log_binomial
-from certify.bounds.operators import Measurement, _factor, _inverse, measurements
-from certify.bounds.renyi import renyi_tangent
-from certify.bounds.score import most_tests
 from certify.errors import Reason
-from certify.exact.field import ONE, ZERO
-from certify.model.acceptance import Inequality, Linear
-from certify.model.presets import Preset
-from certify.model.protocol import Side
-from certify.model.rounds import check_protocol
+from certify.kernel import verify
+from certify.kernel.balls.matrix import identity
+from certify.kernel.bounds.eat import _log_binomial
+from certify.kernel.bounds.operators import Measurement, _factor, _inverse, measurements
+from certify.kernel.bounds.renyi import renyi_tangent
+from certify.kernel.bounds.score import most_tests
+from certify.kernel.exact.field import ONE, ZERO
+from certify.kernel.model.acceptance import Inequality, Linear
+from certify.kernel.model.presets import Preset
+from certify.kernel.model.protocol import Side
+from certify.kernel.model.rounds import check_protocol
 from tests.support.formulas import real, terms
 from tests.support.kernel import matrix, named, rejected
 from tests.support.oracle import encloses

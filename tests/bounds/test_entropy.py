@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from flint import acb_mat, ctx
 
-from certify.bounds.entropy import entropy_gradient
 from certify.format.fields import Field
 from certify.format.setup import read_protocol
-from certify.model.presets import Preset
-from certify.model.rounds import check_protocol
+from certify.kernel.bounds.entropy import entropy_gradient
+from certify.kernel.model.presets import Preset
+from certify.kernel.model.rounds import check_protocol
 from numeric.api import prove
 from tests.support.definitions import apply, array, entropy, number, probabilities, rounds
 from tests.support.kernel import named

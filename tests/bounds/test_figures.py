@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from certificates.vectors.script.vector import DROP, diagonal, edit
-from certify import verify
+from certify.kernel import verify
 from tests.support.formulas import log2, real, terms
 from tests.support.samples import check
 from tests.support.vectors import statement

@@ -12,7 +12,7 @@ from scipy.optimize import minimize_scalar
 from certificates.vectors.script.vector import edit, plus
 from certify.errors import Reason
 from certify.format.statement import read_statement
-from certify.verify import finite_theorem
+from certify.kernel.verify import finite_theorem
 from numeric.api import prove
 from tests.support.definitions import array, number, rounds, weighted_psi, written
 from tests.support.formulas import terms

@@ -5,12 +5,12 @@ from fractions import Fraction
 from hypothesis import given
 from hypothesis import strategies as st
 
-from certify.bounds.eat import tradeoff
-from certify.bounds.score import least_ball_score, least_score, most_tests
 from certify.errors import Reason, Rejected
-from certify.model.acceptance import Ball, Inequality, Linear, Threshold
-from certify.model.presets import Preset
-from certify.model.rounds import check_protocol
+from certify.kernel.bounds.eat import tradeoff
+from certify.kernel.bounds.score import least_ball_score, least_score, most_tests
+from certify.kernel.model.acceptance import Ball, Inequality, Linear, Threshold
+from certify.kernel.model.presets import Preset
+from certify.kernel.model.rounds import check_protocol
 from tests.support.counts import accepted, all_counts, scores
 from tests.support.kernel import named, rejected
 

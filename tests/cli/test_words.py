@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from certify.exact.matrix import Matrix
+from certify.kernel.exact.matrix import Matrix
 from certify.words.claims import acceptance_lines, claim_sentence, protocol_sentence
 from certify.words.figures import TERM_NAMES, at_least, at_most
 from certify.words.premises import premises

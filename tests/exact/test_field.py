@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from certify.errors import Reason
-from certify.exact.field import ONE, ZERO, exact, sqrt, zeta
-from certify.exact.grammar import parse
+from certify.kernel.exact.field import ONE, ZERO, exact, sqrt, zeta
+from certify.kernel.exact.grammar import parse
 from tests.support.kernel import named, rejected
 from tests.support.oracle import encloses, mp
 

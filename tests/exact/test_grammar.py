@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from certify import limits
 from certify.errors import Reason, Rejected
-from certify.exact.field import ONE, exact, zeta
-from certify.exact.grammar import parse
+from certify.kernel.exact.field import ONE, exact, zeta
+from certify.kernel.exact.grammar import parse
 from tests.support.kernel import named, rejected
 
 RATIONAL = {

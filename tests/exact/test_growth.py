@@ -2,9 +2,9 @@
 
 from certify import limits
 from certify.errors import Reason
-from certify.exact.field import ONE, exact
-from certify.exact.grammar import parse
-from certify.exact.matrix import coordinates
+from certify.kernel.exact.field import ONE, exact
+from certify.kernel.exact.grammar import parse
+from certify.kernel.exact.matrix import coordinates
 from tests.support.kernel import matrix, named, rejected
 
 LONG = exact(2**100)

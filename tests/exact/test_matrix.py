@@ -2,8 +2,8 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from certify.exact.field import ONE, exact, zeta
-from certify.exact.matrix import Matrix, collect, coordinates
+from certify.kernel.exact.field import ONE, exact, zeta
+from certify.kernel.exact.matrix import Matrix, collect, coordinates
 from tests.support.kernel import ket, matrix, named
 
 ENTRIES = st.tuples(st.integers(-2, 2), st.integers(-1, 1))

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from certify.exact.grammar import parse
 from certify.format.numbers import exact_text, rational_text, rounded_down, rounded_up
+from certify.kernel.exact.grammar import parse
 from tests.support.kernel import named
 
 SCALED = st.builds(

@@ -10,7 +10,7 @@ from certify.certificate import check_text
 from certify.errors import Reason
 from certify.format.setup import ENTANGLED, PREPARED, PRESET
 from certify.format.statement import ASYMPTOTIC, BOUNDS, TESTS, read_statement
-from certify.model.presets import CHANNELS
+from certify.kernel.model.presets import CHANNELS
 from tests.support.edited import DROP, edited
 from tests.support.kernel import named, rejected
 from tests.support.vectors import FOLDER, VECTORS, statement

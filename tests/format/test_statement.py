@@ -11,10 +11,10 @@ import rfc8785
 from certify import limits
 from certify.certificate import check_text
 from certify.errors import Reason
-from certify.exact.field import ONE, zeta
 from certify.format.canonical import MAX_NESTING
 from certify.format.fields import Field
 from certify.format.statement import read_statement
+from certify.kernel.exact.field import ONE, zeta
 from tests.support.edited import DROP, edited
 from tests.support.kernel import named, rejected
 from tests.support.vectors import statement

@@ -10,10 +10,10 @@ from certify.api import verify_certificate
 from certify.cli.records import record
 from certify.cli.summary import summary
 from certify.errors import CertifyError, Reason, Rejected
-from certify.exact.grammar import parse
 from certify.files.text import decode
 from certify.format.canonical import canonical_bytes
 from certify.format.numbers import exact_text
+from certify.kernel.exact.grammar import parse
 from certify.report.page import render
 from certify.signing.signers import parse_signers
 from certify.signing.sshsig import verify_signature

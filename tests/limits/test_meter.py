@@ -5,15 +5,15 @@ from threading import Thread
 
 from flint import acb_mat
 
-from certify.balls.hints import approximate_eigenvectors
-from certify.balls.matrix import certainly_positive, identity
-from certify.balls.spectrum import spectrum
-from certify.bounds.operators import Products
 from certify.errors import Reason
-from certify.exact.field import ONE, exact, sqrt
-from certify.exact.grammar import parse
-from certify.exact.matrix import Matrix, collect
 from certify.format.fields import Field
+from certify.kernel.balls.hints import approximate_eigenvectors
+from certify.kernel.balls.matrix import certainly_positive, identity
+from certify.kernel.balls.spectrum import spectrum
+from certify.kernel.bounds.operators import Products
+from certify.kernel.exact.field import ONE, exact, sqrt
+from certify.kernel.exact.grammar import parse
+from certify.kernel.exact.matrix import Matrix, collect
 from certify.meter import metered, spend
 from tests.support.kernel import named, rejected
 

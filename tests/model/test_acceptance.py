@@ -3,10 +3,10 @@ from fractions import Fraction
 import pytest
 
 from certify.errors import Reason
-from certify.model.acceptance import Ball, Inequality, Linear, Threshold, VariableLength
-from certify.model.claim import FiniteClaim, in_interval
-from certify.model.presets import Preset
-from certify.model.rounds import check_protocol
+from certify.kernel.model.acceptance import Ball, Inequality, Linear, Threshold, VariableLength
+from certify.kernel.model.claim import FiniteClaim, in_interval
+from certify.kernel.model.presets import Preset
+from certify.kernel.model.rounds import check_protocol
 from tests.support.kernel import named, rejected
 
 ROUNDS = check_protocol(Preset("bb84", Fraction(1, 2)).protocol())

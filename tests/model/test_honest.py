@@ -7,11 +7,11 @@ from math import atan, cos, log2, sin
 import pytest
 
 from certify.errors import Reason
-from certify.exact.field import exact
-from certify.exact.matrix import Matrix
-from certify.model.claim import Setup
-from certify.model.honest import State
-from certify.model.presets import CHANNELS, Preset
+from certify.kernel.exact.field import exact
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.claim import Setup
+from certify.kernel.model.honest import State
+from certify.kernel.model.presets import CHANNELS, Preset
 from tests.support.kernel import ket, matrix, named, rejected
 
 P_Z, QBER = Fraction(4, 5), Fraction(3, 100)

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from certify import limits
 from certify.errors import Reason
-from certify.exact.grammar import parse
-from certify.model.protocol import Outcome, Protocol, check_side
-from certify.model.rounds import check_protocol
+from certify.kernel.exact.grammar import parse
+from certify.kernel.model.protocol import Outcome, Protocol, check_side
+from certify.kernel.model.rounds import check_protocol
 from tests.support.kernel import ket, matrix, named, rejected
 
 

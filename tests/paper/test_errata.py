@@ -7,16 +7,16 @@ from math import comb
 import pytest
 from flint import ctx
 
-from certify.bounds.abort import abort_probability
-from certify.bounds.entropy import entropy_gradient
 from certify.errors import Reason
 from certify.format.statement import read_statement
-from certify.model.acceptance import Ball
-from certify.model.claim import Setup
-from certify.model.honest import State
-from certify.model.presets import Preset
-from certify.model.protocol import Outcome, Protocol
-from certify.verify import verify
+from certify.kernel.bounds.abort import abort_probability
+from certify.kernel.bounds.entropy import entropy_gradient
+from certify.kernel.model.acceptance import Ball
+from certify.kernel.model.claim import Setup
+from certify.kernel.model.honest import State
+from certify.kernel.model.presets import Preset
+from certify.kernel.model.protocol import Outcome, Protocol
+from certify.kernel.verify import verify
 from tests.support.formulas import log2, real
 from tests.support.kernel import ket, matrix, rejected
 from tests.support.oracle import mp

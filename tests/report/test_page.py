@@ -12,11 +12,11 @@ import pytest
 
 from certify.certificate import Result, Signer, check_text
 from certify.errors import Reason
-from certify.exact.field import ONE, exact, sqrt, zeta
-from certify.exact.matrix import Matrix
-from certify.model.presets import Preset
-from certify.model.protocol import Outcome, Protocol
-from certify.model.rounds import check_protocol
+from certify.kernel.exact.field import ONE, exact, sqrt, zeta
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.presets import Preset
+from certify.kernel.model.protocol import Outcome, Protocol
+from certify.kernel.model.rounds import check_protocol
 from certify.report.markup import tag
 from certify.report.operators import sides
 from certify.report.page import render

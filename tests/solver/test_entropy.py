@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from flint import acb_mat
 
-from certify.bounds.entropy import entropy_gradient
-from certify.bounds.operators import measurements
-from certify.bounds.renyi import renyi_tangent
+from certify.kernel.bounds.entropy import entropy_gradient
+from certify.kernel.bounds.operators import measurements
+from certify.kernel.bounds.renyi import renyi_tangent
 from numeric.search.run import Runs
 from numeric.search.search import arithmetic
 from numeric.solver.entropy import VON_NEUMANN, Entropy

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from certify.errors import InputError
-from certify.model.presets import CHANNELS
+from certify.kernel.model.presets import CHANNELS
 from numeric.spec.load import load_spec
 from numeric.spec.presets import describe_presets, written_out
 

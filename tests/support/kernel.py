@@ -5,8 +5,8 @@ from contextlib import contextmanager
 import pytest
 
 from certify.errors import Rejected
-from certify.exact.grammar import parse
-from certify.exact.matrix import Matrix
+from certify.kernel.exact.grammar import parse
+from certify.kernel.exact.matrix import Matrix
 
 
 def ket(text):

@@ -7,9 +7,9 @@ from itertools import product
 
 from certify import limits
 from certify.errors import Reason, Rejected, require
-from certify.exact.field import ZERO
-from certify.exact.matrix import Matrix
-from certify.model.protocol import Pair, Protocol, Side, check_side, outcome_name
+from certify.kernel.exact.field import ZERO
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.protocol import Pair, Protocol, Side, check_side, outcome_name
 
 KEY, DISCARDED, UNDETECTED = "key", "discarded", "undetected"
 Indices = tuple[int, ...]

@@ -6,12 +6,12 @@ from fractions import Fraction
 from typing import ClassVar
 
 from certify.errors import Reason, Rejected
-from certify.exact.matrix import Matrix
-from certify.model.acceptance import Acceptance, Weights
-from certify.model.honest import HonestRun, State, check_honest
-from certify.model.presets import Preset
-from certify.model.protocol import Protocol
-from certify.model.rounds import check_protocol
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.acceptance import Acceptance, Weights
+from certify.kernel.model.honest import HonestRun, State, check_honest
+from certify.kernel.model.presets import Preset
+from certify.kernel.model.protocol import Protocol
+from certify.kernel.model.rounds import check_protocol
 
 EAT_RENYI, EAT_SMOOTH, WEIGHTED_RENYI = "eat-renyi", "eat-smooth", "weighted-renyi"
 

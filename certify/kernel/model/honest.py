@@ -8,13 +8,13 @@ from fractions import Fraction
 from flint import arb, ctx
 
 from certify import limits
-from certify.balls.matrix import certainly_positive
-from certify.balls.scalar import log2
 from certify.errors import Reason, require
-from certify.exact.field import ONE, ZERO, Exact, exact
-from certify.exact.matrix import Matrix, collect
-from certify.model.protocol import Operator, check_positive, projector, size_of
-from certify.model.rounds import KEY, Cell, Rounds
+from certify.kernel.balls.matrix import certainly_positive
+from certify.kernel.balls.scalar import log2
+from certify.kernel.exact.field import ONE, ZERO, Exact, exact
+from certify.kernel.exact.matrix import Matrix, collect
+from certify.kernel.model.protocol import Operator, check_positive, projector, size_of
+from certify.kernel.model.rounds import KEY, Cell, Rounds
 
 
 @dataclass(frozen=True)

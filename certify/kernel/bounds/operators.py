@@ -7,13 +7,13 @@ from functools import cache, partial
 from flint import acb_mat, arb
 
 from certify import limits
-from certify.balls.matrix import dagger, identity, kron, stack
-from certify.balls.scalar import ball
 from certify.errors import Reason, Rejected
-from certify.exact.matrix import Matrix
+from certify.kernel.balls.matrix import dagger, identity, kron, stack
+from certify.kernel.balls.scalar import ball
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.protocol import Side
+from certify.kernel.model.rounds import Indices, Rounds
 from certify.meter import ball_steps, spend
-from certify.model.protocol import Side
-from certify.model.rounds import Indices, Rounds
 
 
 class Products:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from certify.errors import Reason, Rejected, require
-from certify.exact.field import ONE, Exact
-from certify.exact.matrix import Matrix
+from certify.kernel.exact.field import ONE, Exact
+from certify.kernel.exact.matrix import Matrix
 
 Pair = tuple[str, str]
 Operator = tuple[Exact, ...] | Matrix  # a ket, or a matrix

@@ -4,16 +4,16 @@ from fractions import Fraction
 
 from flint import acb_mat, arb
 
-from certify.balls.matrix import dagger, identity
-from certify.balls.scalar import ball, exp2, log2, prove_positive
-from certify.balls.spectrum import spectrum
-from certify.bounds.operators import Measurement, label_sum, marginal_term, measurements
-from certify.bounds.score import check_weights, least_score
 from certify.errors import Reason, Rejected, require
-from certify.exact.field import ONE
-from certify.model.acceptance import Ball, Linear, Threshold, VariableLength, check_labels
-from certify.model.claim import FiniteClaim, RenyiBound, Witness, in_interval
-from certify.model.rounds import KEY, Rounds
+from certify.kernel.balls.matrix import dagger, identity
+from certify.kernel.balls.scalar import ball, exp2, log2, prove_positive
+from certify.kernel.balls.spectrum import spectrum
+from certify.kernel.bounds.operators import Measurement, label_sum, marginal_term, measurements
+from certify.kernel.bounds.score import check_weights, least_score
+from certify.kernel.exact.field import ONE
+from certify.kernel.model.acceptance import Ball, Linear, Threshold, VariableLength, check_labels
+from certify.kernel.model.claim import FiniteClaim, RenyiBound, Witness, in_interval
+from certify.kernel.model.rounds import KEY, Rounds
 
 
 class WeightedRenyi:

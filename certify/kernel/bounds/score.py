@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from math import floor
 
-from certify.balls.scalar import show
 from certify.errors import Reason, Rejected, require
-from certify.model.acceptance import Ball, Linear, Threshold, Weights, dot
-from certify.model.rounds import Rounds
+from certify.kernel.balls.scalar import show
+from certify.kernel.model.acceptance import Ball, Linear, Threshold, Weights, dot
+from certify.kernel.model.rounds import Rounds
 
 
 def check_weights(weights: Weights, f: Weights) -> None:

@@ -4,19 +4,19 @@ from fractions import Fraction
 
 from flint import acb_mat, arb
 
-from certify.balls.matrix import dagger
-from certify.balls.scalar import ball
-from certify.balls.spectrum import prove_definite
-from certify.bounds.entropy import entropy_gradient
-from certify.bounds.operators import Products, label_sum, marginal_term
 from certify.errors import Reason, require
-from certify.exact.field import ONE, ZERO, zeta
-from certify.exact.matrix import Matrix, collect, coordinates
+from certify.kernel.balls.matrix import dagger
+from certify.kernel.balls.scalar import ball
+from certify.kernel.balls.spectrum import prove_definite
+from certify.kernel.bounds.entropy import entropy_gradient
+from certify.kernel.bounds.operators import Products, label_sum, marginal_term
+from certify.kernel.exact.field import ONE, ZERO, zeta
+from certify.kernel.exact.matrix import Matrix, collect, coordinates
+from certify.kernel.model.acceptance import check_labels
+from certify.kernel.model.claim import AsymptoticClaim, Witness
+from certify.kernel.model.honest import HonestRun
+from certify.kernel.model.rounds import Cell
 from certify.meter import ball_steps, spend
-from certify.model.acceptance import check_labels
-from certify.model.claim import AsymptoticClaim, Witness
-from certify.model.honest import HonestRun
-from certify.model.rounds import Cell
 
 
 class Asymptotic:

@@ -2,10 +2,10 @@
 
 from flint import acb_mat, arb
 
-from certify.balls.matrix import dagger
-from certify.balls.spectrum import spectrum
-from certify.bounds.operators import measurements
-from certify.model.rounds import Rounds
+from certify.kernel.balls.matrix import dagger
+from certify.kernel.balls.spectrum import spectrum
+from certify.kernel.bounds.operators import measurements
+from certify.kernel.model.rounds import Rounds
 
 
 def entropy_gradient(rounds: Rounds, state: acb_mat, with_tests: bool) -> acb_mat:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import ClassVar
 
 from certify.errors import Reason, Rejected, require
-from certify.model.rounds import Rounds
+from certify.kernel.model.rounds import Rounds
 
 Weights = Mapping[str, Fraction]
 Counts = Mapping[str, int]

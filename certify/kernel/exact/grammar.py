@@ -13,7 +13,7 @@ from flint import fmpq, fmpq_poly
 
 from certify import limits
 from certify.errors import Reason, Rejected, require
-from certify.exact.field import ONE, ZERO, Exact, sqrt, zeta
+from certify.kernel.exact.field import ONE, ZERO, Exact, sqrt, zeta
 from certify.meter import spend
 
 DECIMAL = r"[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?"

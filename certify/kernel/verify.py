@@ -14,18 +14,25 @@ from threading import RLock
 from flint import acb_mat, arb, ctx
 
 from certify import limits
-from certify.balls.scalar import Undecided, ball, lower, prove_positive, show, upper
-from certify.balls.spectrum import prove_definite, spectrum
-from certify.bounds.abort import abort_probability
-from certify.bounds.asymptotic import Asymptotic
-from certify.bounds.eat import Eat
-from certify.bounds.renyi import WeightedRenyi
 from certify.errors import Reason, require
+from certify.kernel.balls.scalar import Undecided, ball, lower, prove_positive, show, upper
+from certify.kernel.balls.spectrum import prove_definite, spectrum
+from certify.kernel.bounds.abort import abort_probability
+from certify.kernel.bounds.asymptotic import Asymptotic
+from certify.kernel.bounds.eat import Eat
+from certify.kernel.bounds.renyi import WeightedRenyi
+from certify.kernel.model.acceptance import Inequality, Threshold, VariableLength
+from certify.kernel.model.claim import (
+    AsymptoticClaim,
+    Claim,
+    EatBound,
+    FiniteClaim,
+    Witness,
+    in_interval,
+)
+from certify.kernel.model.honest import HonestRun
+from certify.kernel.work import precisions
 from certify.meter import metered
-from certify.model.acceptance import Inequality, Threshold, VariableLength
-from certify.model.claim import AsymptoticClaim, Claim, EatBound, FiniteClaim, Witness, in_interval
-from certify.model.honest import HonestRun
-from certify.work import precisions
 
 PRECISION_LOCK = RLock()  # flint's precision is shared by all threads
 

@@ -12,13 +12,13 @@ from math import lcm
 from flint import ctx
 
 from certify import limits
-from certify.exact.field import Exact
-from certify.exact.matrix import Matrix
+from certify.kernel.exact.field import Exact
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.acceptance import Ball, Linear, Threshold, VariableLength
+from certify.kernel.model.claim import AsymptoticClaim, Claim, EatBound, FiniteClaim, Witness
+from certify.kernel.model.honest import State
+from certify.kernel.model.protocol import Operator, Outcome, Protocol, dimension_of
 from certify.meter import ball_steps, spend
-from certify.model.acceptance import Ball, Linear, Threshold, VariableLength
-from certify.model.claim import AsymptoticClaim, Claim, EatBound, FiniteClaim, Witness
-from certify.model.honest import State
-from certify.model.protocol import Operator, Outcome, Protocol, dimension_of
 
 
 def precisions(claim: Claim, witness: Witness) -> list[int]:

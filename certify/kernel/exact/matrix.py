@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from flint import acb_mat
 
-from certify.exact.field import ONE, ZERO, Exact
+from certify.kernel.exact.field import ONE, ZERO, Exact
 from certify.meter import spend
 
 Key = TypeVar("Key", bound=Hashable)

@@ -6,9 +6,9 @@ from fractions import Fraction
 from itertools import product
 
 from certify.errors import Reason, require
-from certify.exact.field import ONE, ZERO, Exact, exact, zeta
-from certify.exact.matrix import Matrix
-from certify.model.protocol import Outcome, Protocol
+from certify.kernel.exact.field import ONE, ZERO, Exact, exact, zeta
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.protocol import Outcome, Protocol
 
 # The parameters of each preset's honest state.
 CHANNELS = {

@@ -2,7 +2,7 @@
 
 from flint import acb, acb_mat, arb, ctx
 
-from certify.balls.matrix import dagger, diagonal, identity, norm
+from certify.kernel.balls.matrix import dagger, diagonal, identity, norm
 from certify.meter import ball_steps, spend
 
 

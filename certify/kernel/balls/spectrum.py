@@ -6,10 +6,10 @@ from itertools import product
 
 from flint import acb, acb_mat, arb
 
-from certify.balls.hints import approximate_eigenvectors
-from certify.balls.matrix import certainly_positive, dagger, diagonal, identity, norm, widen
-from certify.balls.scalar import Undecided, prove_positive
 from certify.errors import Reason
+from certify.kernel.balls.hints import approximate_eigenvectors
+from certify.kernel.balls.matrix import certainly_positive, dagger, diagonal, identity, norm, widen
+from certify.kernel.balls.scalar import Undecided, prove_positive
 from certify.meter import ball_steps, spend
 
 

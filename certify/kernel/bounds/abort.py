@@ -6,11 +6,11 @@ from itertools import combinations
 
 from flint import arb
 
-from certify.balls.scalar import ball, upper
 from certify.errors import Reason, require
-from certify.exact.field import ZERO
-from certify.model.acceptance import Ball, Inequality, Linear, Threshold
-from certify.model.honest import HonestRun
+from certify.kernel.balls.scalar import ball, upper
+from certify.kernel.exact.field import ZERO
+from certify.kernel.model.acceptance import Ball, Inequality, Linear, Threshold
+from certify.kernel.model.honest import HonestRun
 
 _LISTED_LABELS = 8  # up to here, each subset of a ball's labels gets a bound of its own
 

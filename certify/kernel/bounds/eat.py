@@ -4,14 +4,21 @@ from fractions import Fraction
 
 from flint import acb_mat, arb
 
-from certify.balls.scalar import ball, exp2, log2, show
-from certify.bounds.entropy import entropy_gradient
-from certify.bounds.operators import label_sum
-from certify.bounds.score import least_ball_score, least_score, most_tests
 from certify.errors import Reason, Rejected, require
-from certify.model.acceptance import Ball, Linear, Threshold, VariableLength, Weights, check_labels
-from certify.model.claim import EAT_RENYI, EatBound, FiniteClaim, Witness, in_interval
-from certify.model.rounds import Rounds
+from certify.kernel.balls.scalar import ball, exp2, log2, show
+from certify.kernel.bounds.entropy import entropy_gradient
+from certify.kernel.bounds.operators import label_sum
+from certify.kernel.bounds.score import least_ball_score, least_score, most_tests
+from certify.kernel.model.acceptance import (
+    Ball,
+    Linear,
+    Threshold,
+    VariableLength,
+    Weights,
+    check_labels,
+)
+from certify.kernel.model.claim import EAT_RENYI, EatBound, FiniteClaim, Witness, in_interval
+from certify.kernel.model.rounds import Rounds
 
 
 def tradeoff(rounds: Rounds, g: Weights, gamma: Fraction) -> dict[str, Fraction]:

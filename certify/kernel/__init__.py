@@ -1,0 +1,1 @@
+"""All that the mathematics rests on. There is no input or output here."""
