@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from certify.cli.console import note
 from certify.errors import InputError
 from certify.files.tables import Row, Table, parse_cell, read_table
 from certify.files.text import quoted
@@ -15,7 +16,9 @@ _HEADER = ("label", "count")
 _NUMERIC = re.compile(r"[-+]?\d[\d\s.,'’_]*([eE][-+]?\d+)?")
 
 
-def read_counts(path: Path, labels: Sequence[str]) -> list[tuple[str, int]]:
+def read_counts(
+    path: Path, labels: Sequence[str], encoding: str | None = None
+) -> list[tuple[str, int]]:
     """The labels as written, with their counts. The caller checks them against the claim."""
     known = set(map(_loose, labels))
 
@@ -23,7 +26,9 @@ def read_counts(path: Path, labels: Sequence[str]) -> list[tuple[str, int]]:
         named = set(_HEADER) <= set(names) or any(_loose(name) in known for name in names)
         return len(names) > 1 and (named or _is_entry(names))
 
-    table, counts = read_table(path, starts_table), []
+    table, counts = read_table(path, starts_table, encoding), []
+    for warning in table.warnings:
+        note(f"warning: {path}: {warning}")
     for line, label, count in _cells(table, path):
         try:
             counts.append((label, int(parse_cell(count, True, table.delimiter))))

@@ -26,7 +26,7 @@ def run(args: Namespace) -> int:
         _print(args, fields, f"abort\n{summary(result, name)}")
         return 1
     claim, rounds = finite_claim(result)
-    cap, given = leak_cap(claim, asked), read_counts(args.counts, rounds.labels)
+    cap, given = leak_cap(claim, asked), read_counts(args.counts, rounds.labels, args.encoding)
     try:
         counts = check_counts(given, rounds.labels, claim.rounds)
         length = key_length(result, counts, asked)

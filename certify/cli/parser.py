@@ -115,6 +115,11 @@ def _trust(parser: Parser) -> None:
     _file(parser, "--policy", about="require every rule of this TOML file")
 
 
+def add_encoding(parser: argparse.ArgumentParser) -> None:
+    about = "the encoding of a CSV file that is not Unicode, such as cp1250, gbk or shift-jis"
+    parser.add_argument("--encoding", metavar="NAME", help=about)
+
+
 def _verify(commands: Commands) -> None:
     parser = _command(commands, "verify", "verify", "check certificates")
     about = "a certificate, or a folder to search for *.json"
@@ -140,6 +145,7 @@ def _keylength(commands: Commands) -> None:
     _file(parser, "counts", about="a CSV file with the run's count of each label", metavar="COUNTS")
     about = "for a variable length, this run's cap on error correction (default: the claim's)"
     parser.add_argument("--leak-bits", metavar="N", help=about)
+    add_encoding(parser)
     _trust(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 

@@ -6,19 +6,22 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
 
 from certify import limits
 from certify.errors import InputError
-from certify.files.text import plain, quoted, read_text, write_atomic
+from certify.files.text import NAME_IT, decode_as, plain, quoted, read_bytes, write_atomic
 
 MAX_CELLS = 10**6
 HEADER_WITHIN = 100
 
-_PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+IsHeader = Callable[[list[str]], bool]
+Record = tuple[int, list[str]]  # a line, and its cells up to the last that is not empty
+
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _FORMULA = ("=", "+", "-", "@")
 _NUMBER = re.compile(
     r"""(?P<sign>[+-]?)\ ?
@@ -47,20 +50,53 @@ class Table:
     names: list[str]
     rows: list[Row]
     delimiter: str
+    guessed: str | None = None  # the encoding, if the file did not show it and none was named
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.guessed is None:
+            return []
+        cells = (cell for row in (Row(0, self.header), *self.rows) for cell in row.cells)
+        odd = next((cell for cell in cells if not cell.isascii()), None)
+        sample = f", which gives {quoted(odd)}" if odd else ""
+        return [
+            f"the encoding was guessed to be {self.guessed}{sample}; if that is wrong, {NAME_IT}"
+        ]
 
 
-def read_table(path: Path, is_header: Callable[[list[str]], bool]) -> Table:
+def read_table(path: Path, is_header: IsHeader, encoding: str | None = None) -> Table:
     """Read the table whose header is the first row with names that `is_header` accepts."""
-    name = plain(str(path))
-    text = read_text(path, legacy=True)
-    delimiter, start, header = _find_header(text, name, is_header)
+    return parse_table(read_bytes(path), plain(str(path)), is_header, encoding)
+
+
+def parse_table(data: bytes, name: str, is_header: IsHeader, encoding: str | None) -> Table:
+    text, guessed = decode_as(data, name, encoding, legacy=True, hint=NAME_IT)
+    try:
+        delimiter, header = _find_header(text, name, is_header)
+    except InputError as error:
+        if guessed is None:
+            raise
+        raise InputError(
+            f"{error}. It was read as {guessed}; if that is wrong, {NAME_IT}"
+        ) from None
+    table = table_below(header, _records(text, name, delimiter), name, delimiter)
+    return replace(table, guessed=guessed)
+
+
+def header_among(records: Iterable[Record], is_header: IsHeader) -> Record | None:
+    first = islice(records, HEADER_WITHIN)
+    return next((each for each in first if is_header(_normalise([x for x in each[1] if x]))), None)
+
+
+def table_below(top: Record, records: Iterable[Record], name: str, delimiter: str) -> Table:
+    start, header = top
     names = _normalise(header)
     for column, count in Counter(names).items():
         if column and count > 1:
             raise InputError(f"{name}, line {start}: the column {quoted(column)} appears twice")
     width = len(header)
     rows: list[Row] = []
-    for line, cells in _records(text, name, delimiter):
+    for line, cells in records:
         if line > start:
             rows.append(Row(line, (cells + [""] * width)[:width], len(cells) > width))
         if len(rows) * width > MAX_CELLS:
@@ -75,22 +111,18 @@ def _normalise(cells: list[str]) -> list[str]:
     return [re.sub(r"[\s-]+", "_", cell.lower()) for cell in cells]
 
 
-def _find_header(
-    text: str, name: str, is_header: Callable[[list[str]], bool]
-) -> tuple[str, int, list[str]]:
-    """The delimiter, line and cells of the header. The delimiter that splits it most wins."""
+def _find_header(text: str, name: str, is_header: IsHeader) -> tuple[str, Record]:
+    """The delimiter and the header. The delimiter that splits it most wins."""
     declared = re.match(r'"?sep=([^\r\n"])', text, re.IGNORECASE)
     found, faults = [], []
     for delimiter in declared[1] if declared else ",;\t|":
         try:
-            for line, cells in islice(_records(text, name, delimiter), HEADER_WITHIN):
-                if is_header(_normalise([cell for cell in cells if cell])):
-                    found.append((delimiter, line, cells))
-                    break
+            if header := header_among(_records(text, name, delimiter), is_header):
+                found.append((delimiter, header))
         except InputError as fault:
             faults.append(fault)
     if found:
-        return max(found, key=lambda candidate: len(candidate[2]))
+        return max(found, key=lambda candidate: len(candidate[1][1]))
     if faults:
         raise faults[0]
     if not text.strip():
@@ -99,7 +131,7 @@ def _find_header(
     raise InputError(f"{name}: no header row names the expected columns; the file begins {first}")
 
 
-def _records(text: str, name: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _records(text: str, name: str, delimiter: str) -> Iterator[Record]:
     """The line and cells of each row that holds something, without its empty cells at the end."""
     # Decoded text holds no zero, so this last line is a row of its own unless a quote is open.
     lines = io.StringIO(text + "\n\0", newline=None)
@@ -184,20 +216,26 @@ def _decimal(digits: str) -> Fraction:
     return Fraction(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
 
 
-def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Write CSV in which a spreadsheet finds no formula."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerows(map(_defuse, row) for row in (header, *rows))
-    write_atomic(path, buffer.getvalue())
+def write_table(
+    path: Path, header: Sequence[str], rows: Iterable[Sequence[str]], delimiter: str = ","
+) -> None:
+    """Write CSV in which a spreadsheet finds no formula, whether it splits on , or on ;"""
+    lines = (delimiter.join(_written(x, delimiter) for x in row) for row in (header, *rows))
+    write_atomic(path, "".join(f"{line}\n" for line in lines))
 
 
-def _defuse(cell: str) -> str:
+def _written(cell: str, delimiter: str) -> str:
     cell = plain(cell)
-    formula = cell.lstrip().startswith(_FORMULA) and not _PLAIN_NUMBER.fullmatch(cell)
-    return f"'{cell}" if formula else cell
+    if _PLAIN_NUMBER.fullmatch(cell) and delimiter not in cell:
+        return cell
+    if cell.lstrip().startswith(_FORMULA):
+        cell = f"'{cell}"
+    # Quotes do not help under the other delimiter, where they stand in the middle of a cell.
+    others = ",;".replace(delimiter, "")
+    cell = re.sub(rf"""(?<=[{others}])(?=[\s"]*[=+@-])""", "'", cell)
+    return '"{}"'.format(cell.replace('"', '""')) if set(cell) & {*',;"', delimiter} else cell
 
 
 def _restore(cell: str) -> str:
-    """Take off the apostrophe that `_defuse` put on, so that a label such as +x reads back."""
-    return cell[1:] if cell.startswith("'") and cell.startswith(_FORMULA, 1) else cell
+    """Take off the apostrophes that `_written` put on, so that a label such as +x reads back."""
+    return re.sub(r"""(^|[,;])'(?=[\s"]*[=+@-])""", r"\1", cell) if "'" in cell else cell

@@ -9,6 +9,11 @@ from pathlib import Path
 from certify import limits
 from certify.errors import InputError
 
+ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# The one guess: a table has too few words for a detector to tell code pages apart.
+WESTERN = "cp1252"
+NAME_IT = "name its encoding, as in --encoding cp1250 (or cp1251, gbk, shift-jis)"
+
 # The mark of UTF-32 LE begins with that of UTF-16 LE, so the order matters.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32-LE"),
@@ -51,33 +56,54 @@ def _encoding(data: bytes) -> str:
 
 def decode(data: bytes, name: str, legacy: bool = False) -> str:
     """Decode UTF-8, UTF-16 or UTF-32; with `legacy`, also the Windows-1252 of spreadsheets."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    return decode_as(data, name, legacy=legacy)[0]
+
+
+def decode_as(
+    data: bytes, name: str, encoding: str | None = None, legacy: bool = False, hint: str = ""
+) -> tuple[str, str | None]:
+    """The text, and its encoding if that was guessed. A byte-order mark overrules `encoding`."""
+    if data.startswith((ZIP, OLD_OFFICE)):
         raise InputError(f"{name}: this is a workbook or an archive, not text; save a sheet as CSV")
-    encoding = _encoding(data)
+    marked = data.startswith((codecs.BOM_UTF8, *(mark for mark, _ in _MARKS)))
+    named = None if encoding is None else _codec(encoding)
+    codec, guessed = named if named and not marked else _encoding(data), None
     try:
-        text = data.decode(encoding)
+        text = data.decode(codec)
     except UnicodeDecodeError as error:
-        if not legacy or encoding != "UTF-8" or data.startswith(codecs.BOM_UTF8):
-            raise _undecodable(name, encoding, error) from None
+        fault = _undecodable(name, codec, error, "" if marked else hint)
+        if not legacy or codec != "UTF-8" or marked or named:
+            raise fault from None
         try:
-            text = data.decode("cp1252")
+            text = data.decode(guessed := WESTERN)
         except UnicodeDecodeError:
-            raise _undecodable(name, encoding, error) from None
+            raise fault from None
+    except UnicodeError:  # from a codec such as punycode, which gives no place
+        raise InputError(f"{name}: this is not valid {codec}") from None
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file: it holds zero bytes")
-    return text.lstrip("\ufeff")
+    return text.lstrip("\ufeff"), guessed
 
 
-def _undecodable(name: str, encoding: str, error: UnicodeDecodeError) -> InputError:
-    line = error.object[: error.start].decode(encoding).count("\n") + 1
+def _codec(encoding: str) -> str:
+    try:
+        "a".encode(encoding)
+        codec = codecs.lookup(encoding).name
+    except (LookupError, ValueError):
+        raise InputError(f"{quoted(encoding)} is not a known encoding; {NAME_IT}") from None
+    # What Windows saves under these names has more characters than the standards.
+    return {"shift_jis": "cp932", "gb2312": "gbk"}.get(codec, codec)
+
+
+def _undecodable(name: str, encoding: str, error: UnicodeDecodeError, hint: str) -> InputError:
+    line = error.object[: error.start].decode(encoding, "replace").count("\n") + 1
     return InputError(
         f"{name}, line {line}: byte 0x{error.object[error.start]:02x} is not valid {encoding}; "
-        "save the file as UTF-8"
+        f"save the file as UTF-8{hint and f', or {hint}'}"
     )
 
 
-def read_text(path: Path, limit: int = limits.FILE_BYTES, legacy: bool = False) -> str:
-    """The decoded text of a file of at most `limit` bytes."""
+def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     name = plain(str(path))
     try:
         with open(path, "rb") as file:
@@ -86,7 +112,12 @@ def read_text(path: Path, limit: int = limits.FILE_BYTES, legacy: bool = False) 
         raise InputError(f"{name}: cannot be read: {_cause(path, error)}") from None
     if len(data) > limit:
         raise TooLarge(f"{name}: the file is past the limit of {limit:,} bytes")
-    return decode(data, name, legacy)
+    return data
+
+
+def read_text(path: Path, limit: int = limits.FILE_BYTES, legacy: bool = False) -> str:
+    """The decoded text of a file of at most `limit` bytes."""
+    return decode(read_bytes(path, limit), plain(str(path)), legacy)
 
 
 def write_atomic(path: Path, data: str | bytes, mode: int | None = None) -> None:

@@ -136,3 +136,41 @@ def test_written_cells_stay_text(tmp_path):
 def test_defused_labels_read_back(tmp_path):
     write_table(tmp_path / "t.csv", ["id", "n"], [["+x", "'a'"]])
     assert read_table(tmp_path / "t.csv", bool).rows == [Row(2, ["+x", "'a'"])]
+
+
+CODE_PAGES = {"cp1250": "Łódź", "cp1251": "Москва", "gbk": "合肥", "shift-jis": "東京ポート①"}
+
+
+@pytest.mark.parametrize(("encoding", "city"), CODE_PAGES.items())
+def test_a_named_encoding_is_used_and_a_mark_overrules_it(tmp_path, encoding, city):
+    for saved in (encoding.replace("shift-jis", "cp932"), "utf-8-sig", "utf-16"):
+        (tmp_path / "t.csv").write_bytes(f"id,n\n{city},1".encode(saved))
+        table = read_table(tmp_path / "t.csv", bool, encoding)
+        assert (table.rows, table.warnings) == ([Row(2, [city, "1"])], [])
+
+
+def test_a_guess_is_never_silent(read):
+    assert read("id\nŁódź").warnings == []
+    (warning,) = read("id\nŁódź", "cp1250").warnings
+    assert "guessed to be cp1252, which gives '£ódŸ'" in warning and "--encoding" in warning
+    for text in ("id\n東京、", "番号\n1"):
+        with pytest.raises(InputError, match="--encoding"):
+            read(text, "cp932")
+
+
+@pytest.mark.parametrize("encoding", ["klingon", "", "hex", "a\0", "utf-8", "punycode"])
+def test_a_wrong_encoding_is_refused(tmp_path, encoding):
+    (tmp_path / "t.csv").write_bytes(b"id\n\xa3")
+    with pytest.raises(InputError, match=r"not a known encoding|not valid"):
+        read_table(tmp_path / "t.csv", bool, encoding)
+
+
+@pytest.mark.parametrize("written", ",;\t|")
+@pytest.mark.parametrize("text", ["see;=1+1;x", "see,=1+1,x", 'a;"=1', "a; @b", "+,-;+"])
+def test_no_delimiter_finds_a_formula_and_the_text_reads_back(tmp_path, written, text):
+    path = tmp_path / "t.csv"
+    write_table(path, ["id", "a", "b"], [["x", text, text], [text, "y", "z"]], written)
+    for split in {",", ";", written}:
+        rows = csv.reader(path.read_text().splitlines(), delimiter=split)
+        assert not [x for row in rows for x in row if x.lstrip().startswith(tuple("=+-@"))]
+    assert read_table(path, bool).rows[0].cells == ["x", text, text]
