@@ -1,8 +1,10 @@
 - id: certify-verify
   name: certify verify
   description: Check QKD key-length certificates
-  entry: certify verify
+  entry: certify verify --recheck=**/certificates/**
   language: python
-  files: (^|/)certificates/.*\.json$
+  files: (?i)(^|/)certificates/(.*/)?(?!\._)[^/]*\.json$
+  # A policy or a trust list may have any name, so certify asks git whether one has changed.
+  always_run: true
   # One call, since certify spreads the files over the cores itself.
   require_serial: true

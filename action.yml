@@ -14,6 +14,9 @@ inputs:
   junit:
     description: Where to write the results as JUnit XML
     default: ""
+  xunit:
+    description: The same, in the stricter schema of Jenkins's xUnit plugin
+    default: ""
   python-version:
     description: The Python that runs the verifier, 3.11 or later
     default: "3.12"
@@ -46,6 +49,7 @@ runs:
         CERTIFY_POLICY: ${{ inputs.policy }}
         CERTIFY_SIGNERS: ${{ inputs.signers }}
         CERTIFY_JUNIT: ${{ inputs.junit }}
+        CERTIFY_XUNIT: ${{ inputs.xunit }}
       run: |
         scripts="$RUNNER_TEMP/qkd-certify/bin"
         if [ ! -d "$scripts" ]; then scripts="$RUNNER_TEMP/qkd-certify/Scripts"; fi
@@ -53,6 +57,7 @@ runs:
         if [ -n "$CERTIFY_POLICY" ]; then arguments+=("--policy=$CERTIFY_POLICY"); fi
         if [ -n "$CERTIFY_SIGNERS" ]; then arguments+=("--signers=$CERTIFY_SIGNERS"); fi
         if [ -n "$CERTIFY_JUNIT" ]; then arguments+=("--junit=$CERTIFY_JUNIT"); fi
+        if [ -n "$CERTIFY_XUNIT" ]; then arguments+=("--xunit=$CERTIFY_XUNIT"); fi
         arguments+=(--)
         while read -r path; do
           if [ -n "$path" ]; then arguments+=("$path"); fi

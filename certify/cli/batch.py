@@ -19,7 +19,7 @@ MOST_JOBS = 61  # the limit of a process pool on Windows
 
 
 def find(paths: Iterable[Path]) -> list[Entry]:
-    """Each file once. A folder stands for all *.json under it, sorted by name."""
+    """Each file once. A folder stands for all certificates under it, sorted by name."""
     entries: list[Entry] = []
     for path in paths:
         if os.path.isdir(path):
@@ -27,6 +27,11 @@ def find(paths: Iterable[Path]) -> list[Entry]:
         else:
             entries.append((path, None))
     return list(dict.fromkeys(entries))
+
+
+def is_certificate_name(path: Path) -> bool:
+    """macOS keeps the attributes of name.json in ._name.json, on disks and in archives."""
+    return path.name.lower().endswith(".json") and not path.name.startswith("._")
 
 
 def _walk(folder: Path, seen: set[str]) -> Iterator[Entry]:
@@ -41,7 +46,7 @@ def _walk(folder: Path, seen: set[str]) -> Iterator[Entry]:
     for path in (folder / name for name in names):
         if os.path.isdir(path):
             yield from _walk(path, seen)
-        elif path.name.lower().endswith(".json"):
+        elif is_certificate_name(path):
             # Opening a named pipe would wait for ever.
             yield path, None if os.path.isfile(path) else "not a regular file, or a broken link"
 
@@ -64,18 +69,30 @@ def usable_cores() -> int:
 def _in_processes(
     check: Callable[[Entry], Outcome], entries: list[Entry], jobs: int
 ) -> Iterator[Outcome]:
-    import signal
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 
-    # Ctrl-C ends a worker at once and without a traceback.
-    quiet = (signal.SIGINT, signal.SIG_DFL)
-    pool = ProcessPoolExecutor(jobs, initializer=signal.signal, initargs=quiet)
+    pool = ProcessPoolExecutor(jobs, initializer=_start_worker)
     try:
         yield from pool.map(check, entries, chunksize=min(16, 1 + len(entries) // (16 * jobs)))
     except BrokenProcessPool:
         raise InputError("a worker died, so not all were checked; try --jobs 1") from None
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    """A worker ends with its parent, even a killed one, or it would hold the output open."""
+    import signal
+    from multiprocessing import parent_process
+    from threading import Thread
+
+    def follow() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it at once, with no traceback
+    Thread(target=follow, daemon=True).start()
 
 
 def _outcome(required: list[Requirement], entry: Entry) -> Outcome:

@@ -123,10 +123,13 @@ def add_encoding(parser: argparse.ArgumentParser) -> None:
 def _verify(commands: Commands) -> None:
     parser = _command(commands, "verify", "verify", "check certificates")
     about = "a certificate, or a folder to search for *.json"
-    parser.add_argument("paths", nargs="+", type=_path, metavar="PATH", help=about)
+    parser.add_argument("paths", nargs="*", type=_path, metavar="PATH", help=about)
     _trust(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
     _file(parser, "--junit", about="also write the results as JUnit XML")
+    _file(parser, "--xunit", about="the same, in the stricter schema of Jenkins's xUnit plugin")
+    about = "for a git hook: if the policy or trust list changed, add the tracked files that match"
+    parser.add_argument("--recheck", metavar="GLOB", help=about)
     about = "the number of processes (default: one a core, for many certificates)"
     parser.add_argument("--jobs", type=int, metavar="N", help=about)
 

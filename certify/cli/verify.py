@@ -16,14 +16,12 @@ from certify.gate.outcome import Outcome, tally
 
 
 def run(args: Namespace) -> int:
-    entries = find(args.paths)
-    if args.junit:
-        refuse_to_overwrite(args.junit, [args.signers, args.policy, *(path for path, _ in entries)])
-        refuse_another_kind(args.junit, (".xml",), b"<?xml", "a JUnit file")
-        if os.path.isfile(args.junit):  # an earlier pass must not outlive a run that stops early
-            unfinished = "the run stopped before its verdicts; its log says why"
-            stop = Outcome("certify verify", Reason.UNREADABLE, unfinished, unfinished, {})
-            _write_junit(args.junit, [stop])
+    entries = find(_paths(args))
+    reports = _reports(args, [args.signers, args.policy, *(path for path, _ in entries)])
+    # An earlier pass must not outlive a run that stops early.
+    unfinished = "the run stopped before its verdicts; its log says why"
+    stop = Outcome("certify verify", Reason.UNREADABLE, unfinished, unfinished, {})
+    _write_junit({path: strict for path, strict in reports.items() if os.path.isfile(path)}, [stop])
     if args.jobs is not None and args.jobs < 1:
         raise InputError("--jobs must be at least 1")
     required, outcomes = requirements(args.signers, args.policy), []
@@ -35,16 +33,37 @@ def run(args: Namespace) -> int:
         say(tally(outcomes))
     if os.environ.get("GITHUB_ACTIONS") == "true":
         _tell_github(outcomes, args.json)
-    if args.junit:
-        _write_junit(args.junit, outcomes)
+    _write_junit(reports, outcomes)
     reasons = {outcome.reason for outcome in outcomes}
-    return 0 if reasons == {None} else 2 if Reason.UNREADABLE in reasons else 1
+    return 0 if reasons <= {None} else 2 if Reason.UNREADABLE in reasons else 1
 
 
-def _write_junit(path: Path, outcomes: list[Outcome]) -> None:
-    from certify.gate.junit import junit
+def _paths(args: Namespace) -> list[Path]:
+    if args.recheck is not None:
+        from certify.cli.hook import to_check
 
-    write_atomic(path, junit(outcomes))
+        return to_check(args.paths, args.recheck, args.policy, args.signers)
+    if not args.paths:
+        raise InputError("verify needs a PATH: a certificate, or a folder of them")
+    return list(args.paths)
+
+
+def _reports(args: Namespace, inputs: list[Path | None]) -> dict[Path, bool]:
+    """The JUnit files to write, and whether each keeps to the strict schema."""
+    if args.junit and args.xunit and os.path.realpath(args.junit) == os.path.realpath(args.xunit):
+        raise InputError("--junit and --xunit name the same file")
+    reports = {path: strict for path, strict in ((args.junit, False), (args.xunit, True)) if path}
+    for path in reports:
+        refuse_to_overwrite(path, inputs)
+        refuse_another_kind(path, (".xml",), b"<?xml", "a JUnit file")
+    return reports
+
+
+def _write_junit(reports: dict[Path, bool], outcomes: list[Outcome]) -> None:
+    for path, strict in reports.items():
+        from certify.gate.junit import junit
+
+        write_atomic(path, junit(outcomes, strict))
 
 
 def _show(outcome: Outcome, as_json: bool, one_of_many: bool) -> None:

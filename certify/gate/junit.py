@@ -7,12 +7,15 @@ from certify.files.text import plain
 from certify.gate.outcome import Outcome
 
 
-def junit(outcomes: list[Outcome]) -> str:
+def junit(outcomes: list[Outcome], strict: bool = False) -> str:
+    """GitLab reads `file` on a test case, which the `strict` schema junit-10.xsd forbids."""
     root = Element("testsuites")
     suite = SubElement(root, "testsuite")
     for outcome in outcomes:
         name = plain(outcome.file)
-        case = SubElement(suite, "testcase", classname="certify", name=name, file=name)
+        case = SubElement(suite, "testcase", classname="certify", name=name)
+        if not strict:
+            case.set("file", name)
         if reason := outcome.reason:
             kind = "error" if reason == Reason.UNREADABLE else "failure"
             fault = SubElement(case, kind, type=reason.value, message=plain(outcome.message))

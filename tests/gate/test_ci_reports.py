@@ -3,6 +3,7 @@
 import html
 import re
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from junitparser import Error, Failure, JUnitXml
@@ -55,6 +56,22 @@ def test_every_report_gives_every_verdict():
     page = Path("summary.md").read_text()
     assert page.startswith("earlier\n### certify verify: 1 verified, 1 rejected, 1 unreadable")
     assert page.index("c/b.json") < page.index("c/a.json")
+
+
+def test_gitlab_gets_the_file_and_xunit_gets_only_what_its_schema_allows():
+    paths = [certs.save(Path("a.json"), certs.overclaimed()), "gone.json"]
+    assert certify("verify", *paths, "--junit", "j.xml", "--xunit", "x.xml").status == 2
+    cases = ElementTree.parse("j.xml").iter("testcase")
+    assert [case.get("file") for case in cases] == ["a.json", "gone.json"]
+    totals, fault = {"name", "tests", "failures", "errors"}, {"type", "message"}
+    assert {node.tag: set(node.attrib) for node in ElementTree.parse("x.xml").iter()} == {
+        "testsuites": totals,
+        "testsuite": totals,
+        "testcase": {"name", "classname"},
+        "failure": fault,
+        "error": fault,
+    }
+    assert "same file" in certify("verify", *paths, "--junit", "j.xml", "--xunit", "./j.xml").err
 
 
 def test_annotations_stay_out_of_json_and_out_of_a_terminal(monkeypatch):

@@ -6,7 +6,9 @@ import shlex
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+import pytest
 import yaml
 
 from tests.support import certs, guides
@@ -14,7 +16,13 @@ from tests.support.cli import certify
 
 GUIDE = "docs/gate-in-ci.md"
 ACTION = yaml.safe_load((guides.ROOT / "action.yml").read_text())
+(HOOK,) = yaml.safe_load((guides.ROOT / ".pre-commit-hooks.yaml").read_text())
 SETUP, INSTALL, VERIFY = ACTION["runs"]["steps"]
+
+
+def git(*arguments):
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+    subprocess.run(["git", *identity, *arguments], check=True, capture_output=True)
 
 
 def run_step(step, root, **inputs):
@@ -75,15 +83,53 @@ def test_the_guide_and_its_recipes(tmp_path, monkeypatch):
     assert "min_key_rate: required at least 0.5" in output
     github, gitlab, config = map(yaml.safe_load, guides.blocks(GUIDE, "yaml"))
     assert github["jobs"]["certify"]["steps"][-1]["with"].keys() <= ACTION["inputs"].keys()
-    (hook,) = yaml.safe_load((guides.ROOT / ".pre-commit-hooks.yaml").read_text())
     (used,) = config["repos"][0]["hooks"]
     changed = "certificates/link.json"
-    assert used["id"] == hook["id"]
-    assert re.search(hook["files"], changed) and not re.search(hook["files"], "package.json")
+    assert used["id"] == HOOK["id"]
+    assert re.search(HOOK["files"], changed) and not re.search(HOOK["files"], "package.json")
     monkeypatch.chdir(tmp_path)
+    git("init")
     for program, *arguments in (
-        [*shlex.split(hook["entry"]), *used["args"], changed],
+        [*shlex.split(HOOK["entry"]), *used["args"], changed],
         shlex.split(gitlab["certify"]["script"][-1]),
     ):
         run = certify(*arguments)
         assert (program, run.status, "min_key_rate" in run.out) == ("certify", 1, True)
+
+
+def test_the_hook_picks_certificates_by_name():
+    names = ["certificates/a.JSON", "x/certificates/y/a.json", "certificates/y/._a.json"]
+    assert [bool(re.search(HOOK["files"], name)) for name in names] == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("changed", "text", "status"),
+    [
+        ("rules/gate", 'signers = "../lab_signers"\nmin_key_rate = 1', 1),
+        ("lab_signers", None, 1),
+        ("rules/gate", 'signers = "../lab_signers"\nmin_key_rate = 0', 0),
+        ("README", "other work", None),
+    ],
+    ids=["stricter policy", "another signer", "policy that holds", "no rule"],
+)
+def test_a_change_of_the_rules_checks_every_certificate(
+    tmp_path, monkeypatch, changed, text, status
+):
+    monkeypatch.chdir(tmp_path)
+    key, _ = certs.new_signer(tmp_path)
+    for folder in ("rules", "other", "a/certificates"):
+        Path(folder).mkdir(parents=True)
+    certs.save_signed(Path("a/certificates/link.JSON"), key)
+    Path("rules/gate").write_text('signers = "../lab_signers"')
+    for command in (["init"], ["add", "."], ["commit", "-m", "first"]):
+        git(*command)
+    Path(changed).write_text(text or certs.new_signer(tmp_path / "other")[1].read_text())
+    git("add", changed)
+    hook = [*shlex.split(HOOK["entry"])[1:], "--policy=rules/gate"]
+    staged = certify(*hook)
+    git("commit", "-m", "second")
+    monkeypatch.setenv("PRE_COMMIT_FROM_REF", "HEAD~")
+    monkeypatch.setenv("PRE_COMMIT_TO_REF", "HEAD")
+    assert HOOK["always_run"]
+    for run in (staged, certify(*hook)):
+        assert (run.status, "link.JSON" in run.out) == (status or 0, status is not None)
