@@ -1,20 +1,14 @@
 """The text of a certificate that the verifier has passed, with a signature if asked."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from certify import limits
 from certify.certificate import Result
 from certify.errors import InputError, Reason, Rejected
 from certify.format.canonical import canonical_bytes, pretty
+from certify.signing import PrivateKey
 from certify.signing.sshsig import PublicKey, sign
 
-if TYPE_CHECKING:
-    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
-
-def seal(result: Result, key: Ed25519PrivateKey | None) -> str:
+def seal(result: Result, key: PrivateKey | None) -> str:
     """Earlier signatures stay. A key that has signed already does not sign again."""
     if not result.verified:
         raise Rejected(result.reason or Reason.MALFORMED, result.message)

@@ -8,11 +8,12 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from certify.errors import InputError, Reason, Rejected
-from certify.files.text import plain, quoted, read_text
-from certify.signing.sshsig import KEY_TYPE, NAMESPACE, PublicKey, parse_key
+from certify.files.text import decode, plain, quoted, read_bytes
+from certify.signing.sshsig import NAMESPACE, PublicKey, parse_key
 
 MAX_LINE = 16384
 
+_RSA_NAMES = ("rsa-sha2-256", "rsa-sha2-512")  # ssh-keygen takes these for ssh-rsa
 _TYPE = r"(?:ssh|ecdsa|sk|rsa|webauthn)-[\w@.-]++"
 _QUOTED = r'"(?:\\"|[^"])*+"'
 _LINE = re.compile(
@@ -55,7 +56,7 @@ class _Entry:
 
 @dataclass(frozen=True)
 class Signers:
-    """The Ed25519 keys of a trust list."""
+    """The usable keys of a trust list."""
 
     name: str
     entries: tuple[_Entry, ...]
@@ -75,28 +76,37 @@ class Signers:
 
 
 def read_signers(path: Path) -> Signers:
-    """Read an allowed_signers file."""
-    return parse_signers(read_text(path), plain(str(path)))
+    """Read an allowed_signers file. Its comments may be in any code page."""
+    name, data = plain(str(path)), read_bytes(path)
+    wide = b"\0" in data  # UTF-16, UTF-32, or no text at all
+    text = decode(data, name) if wide else data.decode(errors="surrogateescape").lstrip("\ufeff")
+    return parse_signers(text, name)
 
 
 def parse_signers(text: str, name: str) -> Signers:
-    """Parse a trust list. Keys of other types are skipped; a malformed line is an error."""
-    entries = []
-    for number, written in enumerate(text.split("\n"), 1):
+    """Parse a trust list. Unsupported keys are skipped; a malformed line is an error."""
+    entries, text = [], text.rstrip("\r\n \t")
+    for number, written in enumerate(text.split("\n" if "\n" in text else "\r"), 1):
         line = written.strip(" \t\r")
         try:
-            if line and not line.startswith("#") and (entry := _entry(number, line)):
+            if line and not _is_comment(line) and (entry := _entry(number, line)):
                 entries.append(entry)
         except ValueError as error:
             raise InputError(f"{name}, line {number}: {error}") from None
     return Signers(name, tuple(entries))
 
 
+def _is_comment(line: str) -> bool:
+    """Not if a stray carriage return makes a key look as if it had a line of its own."""
+    parts = (part.strip(" \t")[:MAX_LINE] for part in line.split("\r"))
+    return line[0] == "#" and not any(x[:1] != "#" and _LINE.fullmatch(x) for x in parts)
+
+
 def _entry(number: int, line: str) -> _Entry | None:
     if len(line) > MAX_LINE:
         raise ValueError(f"the line is past the limit of {MAX_LINE:,} characters")
     if "\r" in line:
-        raise ValueError("a carriage return stands inside the line; end lines with LF or CRLF")
+        raise ValueError("a carriage return stands inside the line; end all lines in the same way")
     if re.match(rf"{_TYPE}[ \t]+AAAA", line):
         raise ValueError("a name must come before the key, as in: lab@example.org ssh-ed25519 ...")
     match = _LINE.fullmatch(line)
@@ -107,18 +117,26 @@ def _entry(number: int, line: str) -> _Entry | None:
     after, before = _time(options.get("valid-after")), _time(options.get("valid-before"))
     if after and before and before <= after:
         raise ValueError("valid-before must be later than valid-after")
-    if match["type"] != KEY_TYPE:
-        return None
-    try:
-        key = parse_key(b64decode(match["key"], validate=True))
-    except (ValueError, Rejected):
-        raise ValueError(f"{quoted(match['key'])} is not a whole, valid Ed25519 key") from None
+    if (key := _key(match["type"], match["key"])) is None:
+        if match["type"] == "ssh-ed25519":
+            raise ValueError(f"{quoted(match['key'])} is not a whole, valid Ed25519 key")
+        return None  # a list that is shared with git or ssh may hold keys that are of no use here
     authority, namespaces = "cert-authority" in options, options.get("namespaces", "*")
     return _Entry(number, principals, key, authority, namespaces, after, before)
 
 
+def _key(kind: str, text: str) -> PublicKey | None:
+    try:
+        key = parse_key(b64decode(text, validate=True))
+    except (ValueError, Rejected):
+        return None
+    return key if key.kind == ("ssh-rsa" if kind in _RSA_NAMES else kind) else None
+
+
 def _principals(text: str) -> str:
     """A line that looks like a comment or a revocation must not give trust."""
+    if re.search("[\udc80-\udcff]", text):
+        raise ValueError("the names are in an unknown encoding; save the file as UTF-8")
     if not text.isprintable():
         raise ValueError(f"the names {text[:60]!a} hold an invisible character; retype the line")
     if text.startswith(("@", "#")):

@@ -2,6 +2,7 @@ import time
 from datetime import UTC, datetime
 
 import pytest
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from certify.errors import InputError, Reason, Rejected
@@ -32,6 +33,7 @@ TRUSTED = {
     "quoted": (f'"The Lab,lab" {KEY}', "The Lab,lab"),
     "patterns": (f"l*,!lob {KEY}", "l*,!lob"),
     "name like a key type": (f"ssh-team,lab {KEY}", "ssh-team,lab"),
+    "harmless carriage return": (f"# a\rb\r# x {OTHER}\nlab {KEY}", "lab"),
     "other types": (f"x ssh-rsa AAAAB3NzaC1yc2E=\nlab {KEY}", "lab"),
     "namespaces": (f'lab NameSpaces="a \\"b,q?d-*,!git" {KEY}', "lab"),
     "first second": (f'lab valid-after="20300115120000Z" {KEY}', "lab"),
@@ -79,6 +81,7 @@ MALFORMED = {
     "before 1970": (f'lab valid-after="19600101Z" {KEY}', "not a time"),
     "no interval": (f'lab valid-after="20300101",valid-before="20300101" {KEY}', "later than"),
     "carriage return": (f"x {OTHER}\rlab {KEY}", "carriage return"),
+    "carriage return in a comment": (f"# x\rlab {KEY}", "carriage return"),
     "long": (f"{'x' * 20000} {KEY}", "past the limit"),
 }
 
@@ -125,3 +128,43 @@ def test_a_file_from_windows_at_the_present_time(tmp_path):
     text = f'old valid-before="20200101" {KEY}\r\nlab valid-before="99991231Z" {KEY}\r\n'
     (tmp_path / "list").write_bytes(text.encode("utf-16"))
     assert read_signers(tmp_path / "list").principals(PUBLIC) == "lab"
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    ("comment", "encoding"),
+    [
+        ("Müller… für", "cp1252"),
+        ("Łódź, Ť", "cp1250"),
+        ("研究所、表", "shift-jis"),
+        ("Müller", "utf-8-sig"),
+        ("Müller", "utf-16"),
+    ],
+)
+def test_comments_in_any_encoding_and_any_line_end(tmp_path, comment, encoding, end):
+    lines = [f"# {comment}", f"other {OTHER}", "", f"lab {KEY} {comment}", ""]
+    (tmp_path / "list").write_bytes(end.join(lines).encode(encoding))
+    signers = read_signers(tmp_path / "list")
+    assert signers.principals(PUBLIC) == "lab"
+    assert [entry.line for entry in signers.entries] == [2, 4]
+
+
+@pytest.mark.parametrize("names", ["müller", "\u00a0#lab"])
+def test_the_encoding_of_a_name_is_never_guessed(tmp_path, names):
+    (tmp_path / "list").write_bytes(f"{names} {KEY}".encode("cp1252"))
+    with pytest.raises(InputError, match=r"line 1: .*save the file as UTF-8"):
+        read_signers(tmp_path / "list")
+
+
+def test_a_key_counts_only_under_its_own_type():
+    curve = PublicKey.of(ec.derive_private_key(7, ec.SECP384R1()))
+    modulus, weak = (PublicKey.of(rsa.generate_private_key(65537, bits)) for bits in (2048, 1024))
+    lines = [
+        f"weak {weak.openssh}",
+        f"mislabelled ssh-rsa {curve.openssh.split()[1]}",
+        f"curve {curve.openssh}",
+        f"modulus {modulus.openssh}",
+        f"alias rsa-sha2-512 {modulus.openssh.split()[1]}",
+    ]
+    found = [(x.principals, x.key) for x in parse_signers("\n".join(lines), "f").entries]
+    assert found == [("curve", curve), ("modulus", modulus), ("alias", modulus)]

@@ -1,14 +1,20 @@
 import struct
+import subprocess
+import sys
 from base64 import b64decode, b64encode
 
 import pytest
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from cryptography.hazmat.primitives.serialization import load_ssh_private_key
 from sympy import sqrt_mod
 
 from certify.errors import Reason, Rejected
 from certify.signing.keys import load_key
 from certify.signing.sshsig import PublicKey, sign, verify_signature
+from tests.support.vectors import FOLDER
 
+RSA, P256 = rsa.generate_private_key(65537, 2048), b"ecdsa-sha2-nistp256"
 KEY = Ed25519PrivateKey.from_private_bytes(bytes(range(32)))
 RAW = KEY.public_key().public_bytes_raw()
 MESSAGE = b'{"claim":"1"}'
@@ -43,7 +49,7 @@ def changed(**changes):
 
 
 def test_the_unchanged_signature_verifies():
-    assert verify_signature(changed(), MESSAGE) == PublicKey(RAW)
+    assert verify_signature(changed(), MESSAGE) == PublicKey(ed25519(RAW))
 
 
 def test_same_as_ssh_keygen(keygen, make_key):
@@ -56,10 +62,71 @@ def test_same_as_ssh_keygen(keygen, make_key):
     assert path.with_suffix(".pub").read_text() == f"{key.openssh} test\n"
 
 
-def test_another_key_type_is_named(keygen, make_key):
-    theirs = keygen("-Y", "sign", "-f", make_key("ecdsa"), "-n", "qkd-certify", message=MESSAGE)
-    with pytest.raises(Rejected, match="key type 'ecdsa-sha2-nistp256'"):
+@pytest.mark.parametrize(
+    ("kind", "bits"), [("ecdsa", 256), ("ecdsa", 384), ("ecdsa", 521), ("rsa", 2048), ("rsa", 2050)]
+)
+def test_ssh_keygen_and_we_accept_each_other(keygen, make_key, tmp_path, kind, bits):
+    path = make_key(kind, "", "-b", bits)
+    theirs = keygen("-Y", "sign", "-f", path, "-n", "qkd-certify", message=MESSAGE)
+    lines = theirs.stdout.decode().splitlines()
+    key = verify_signature(lines, MESSAGE)
+    assert key.fingerprint == keygen("-lf", path).stdout.decode().split()[1]
+    assert path.with_suffix(".pub").read_text() == f"{key.openssh} test\n"
+    with pytest.raises(Rejected, match="does not match"):
+        verify_signature(lines, MESSAGE + b" ")
+
+    private = load_ssh_private_key(path.read_bytes(), None)
+    ours = sign(private, MESSAGE)
+    assert ours == (lines if kind == "rsa" else sign(private, MESSAGE))
+    (tmp_path / "sig").write_text("\n".join(ours) + "\n")
+    (tmp_path / "list").write_text(f"lab {key.openssh}\n")
+    keygen("-Yverify", "-flist", "-Ilab", "-nqkd-certify", "-ssig", message=MESSAGE)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "message"),
+    [
+        (("rsa", "", "-b", 1024), (), "RSA key of 1024 bits"),
+        (("ed25519",), ("-Ohashalg=sha256",), "hashalg=sha512"),
+    ],
+)
+def test_intact_but_unsupported(keygen, make_key, arguments, options, message):
+    path = make_key(*arguments)
+    theirs = keygen("-Y", "sign", "-f", path, "-n", "qkd-certify", *options, message=MESSAGE)
+    with pytest.raises(Rejected, match=f"of an unsupported kind: .*{message}"):
         verify_signature(theirs.stdout.decode().splitlines(), MESSAGE)
+
+
+def test_an_rsa_signature_may_lack_its_leading_zero():
+    messages = (str(k).encode() for k in range(10_000))
+    signed = ((text, b64decode("".join(sign(RSA, text)[1:-1]))[-256:]) for text in messages)
+    message, raw = next(pair for pair in signed if pair[1][0] == 0)
+    lines = changed(key=rsa_key(), signature=strings(b"rsa-sha2-512", raw[1:]))
+    assert verify_signature(lines, message) == PublicKey.of(RSA)
+
+
+def test_cryptography_is_loaded_only_for_a_signature():
+    code = (
+        "import sys, certify.signing.signers, certify.seal, certify as c\n"
+        "for name in sys.argv[1:]:\n"
+        "    ok = c.verify_file(name).verified\n"
+        "    print(ok, [x in sys.modules for x in ('cryptography', 'cryptography.x509')])"
+    )
+    files = [FOLDER / "valid" / name for name in ("eat-ball.json", "signed.json")]
+    run = subprocess.run([sys.executable, "-c", code, *files], capture_output=True, text=True)
+    assert run.stdout == "True [False, False]\nTrue [True, False]\n"
+
+
+def rsa_key(e=b"\1\0\1", n=None):
+    return strings(b"ssh-rsa", e, n or RSA.public_key().public_numbers().n.to_bytes(257))
+
+
+def by_rsa(algorithm=b"rsa-sha2-512", signature=bytes(256), **key):
+    return changed(key=rsa_key(**key), signature=strings(algorithm, signature))
+
+
+def by_ecdsa(curve=b"nistp256", point=b"\4" + bytes(64), pair=(b"\1", b"\1"), algorithm=P256):
+    return changed(key=strings(P256, curve, point), signature=strings(algorithm, strings(*pair)))
 
 
 BAD = {
@@ -83,6 +150,29 @@ BAD = {
     "other message": (sign(KEY, MESSAGE + b" "), "does not match"),
     "scalar not reduced": (changed(signature=ed25519(LARGE_S)), "does not match"),
     "key not reduced": (changed(key=ed25519((P + 3).to_bytes(32, "little"))), "canonically"),
+    "hardware key": (changed(key=strings(b"sk-ssh-ed25519@openssh.com")), "unsupported.*'sk-ssh"),
+    "DSA": (changed(key=strings(b"ssh-dss")), "unsupported.*'ssh-dss'"),
+    "unknown hash": (changed(hash=b"md5"), "hash 'md5'"),
+    "RSA with SHA-1": (by_rsa(b"ssh-rsa"), "unsupported.*SHA-1"),
+    "RSA, other algorithm": (by_rsa(b"ssh-ed25519"), "algorithm 'ssh-ed25519'"),
+    "RSA, short": (by_rsa(n=b"\x7f" * 256), "unsupported.*2047 bits"),
+    "RSA, long": (by_rsa(n=b"\1" * 1025), "unsupported.*8193 bits"),
+    "RSA, exponent 1": (by_rsa(e=b"\1"), "exponent of 1"),
+    "RSA, even exponent": (by_rsa(e=b"\4"), "even"),
+    "RSA, even modulus": (by_rsa(n=b"\2" * 300), "even"),
+    "RSA, long exponent": (by_rsa(e=b"\1" * 5), "unsupported.*32 bits"),
+    "RSA, padded exponent": (by_rsa(e=b"\0\1\0\1"), "canonically"),
+    "RSA, negative modulus": (by_rsa(n=b"\xff" * 256), "canonically"),
+    "RSA, long signature": (by_rsa(signature=bytes(257)), "longer than"),
+    "RSA, zero": (by_rsa(), "does not match"),
+    "ECDSA, other curve": (by_ecdsa(curve=b"nistp384"), "curve 'nistp384'"),
+    "ECDSA, other algorithm": (by_ecdsa(algorithm=b"ssh-rsa"), "algorithm 'ssh-rsa'"),
+    "ECDSA, compressed": (by_ecdsa(point=b"\2" + bytes(32)), "uncompressed"),
+    "ECDSA, short point": (by_ecdsa(point=b"\4" + bytes(32)), "uncompressed"),
+    "ECDSA, hybrid": (by_ecdsa(point=b"\6" + bytes(64)), "uncompressed"),
+    "ECDSA, off the curve": (by_ecdsa(), "does not match"),
+    "ECDSA, zero": (by_ecdsa(pair=(b"\0", b"\1")), "canonically"),
+    "ECDSA, long": (by_ecdsa(pair=(b"\1", b"\1" * 33)), "too long"),
 }
 
 
@@ -93,10 +183,12 @@ def test_rejected(lines, message):
     assert caught.value.reason is Reason.SIGNATURE
 
 
-def test_every_byte_counts():
-    for i, byte in enumerate(BLOB):
+@pytest.mark.parametrize("key", [KEY, RSA, ec.derive_private_key(7, ec.SECP256R1())])
+def test_every_byte_counts(key):
+    blob = b64decode("".join(sign(key, MESSAGE)[1:-1]))
+    for i, byte in enumerate(blob):
         with pytest.raises(Rejected):
-            verify_signature(armour(BLOB[:i] + bytes([byte ^ 1]) + BLOB[i + 1 :]), MESSAGE)
+            verify_signature(armour(blob[:i] + bytes([byte ^ 1]) + blob[i + 1 :]), MESSAGE)
 
 
 def torsion():
