@@ -3,22 +3,35 @@
 from __future__ import annotations
 
 import argparse
+import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from certify.errors import InputError
 from certify.files.text import quoted
-from certify.files.toml import suggest
-from numeric.spec.keys import KEYS, Key
+from numeric.spec.keys import KEYS, SPELLINGS
+from numeric.spec.lists import NO_RANGE
+from numeric.spec.reading import Key
+from numeric.spec.synonyms import suggest_key
+from numeric.spec.units import unit_of
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
-_METAVARS = {"number": "X", "integer": "N", "choice": "WORD", "text": "TEXT"}
+_METAVARS = {
+    "number": "X",
+    "integer": "N",
+    "choice": "WORD",
+    "text": "TEXT",
+    "range": "LOW..HIGH",
+    "path": "FILE",
+}
+_PATHS = {key.path: key for key in KEYS.values()}
+_ENTRY = re.compile(r"[-+(\[]*[.,]?\d[-+\d.,;eEx×*/^%()\[\]\s]*|[-\[\],;]*[\[\],;]")
 
 
 def add_command(
@@ -40,22 +53,50 @@ def add_command(
     parser.set_defaults(run=run)
     # Left alone, argparse may take -1e-2 and -1/3 for flags.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
-    _refuse_unknown_flags(parser)
+    _adapt_parsing(parser)
     return parser
 
 
-def _refuse_unknown_flags(parser: argparse.ArgumentParser) -> None:
-    """Left alone, argparse hands them to the top parser, which cannot suggest the nearest."""
+def _adapt_parsing(parser: argparse.ArgumentParser) -> None:
+    """Gather lists, and refuse unknown flags here: the top parser cannot suggest the nearest."""
     parse_known = parser.parse_known_args
 
-    def parse(*given: Any) -> tuple[argparse.Namespace, list[str]]:
-        args, rest = parse_known(*given)
+    def parse(words: Sequence[str], *given: Any) -> tuple[argparse.Namespace, list[str]]:
+        args, rest = parse_known(_gathered(parser, words), *given)
         for flag in (word.partition("=")[0] for word in rest if word.startswith("-")):
             flags = [name for name in parser._option_string_actions if "_" not in name]
-            parser.error(f"unknown flag {quoted(flag)}.{suggest(flag, flags)}")
+            parser.error(f"unknown flag {quoted(flag)}.{suggest_key(flag, flags)}")
         return args, rest
 
     parser.parse_known_args = parse  # type: ignore[assignment]
+
+
+def _gathered(parser: argparse.ArgumentParser, words: Sequence[str]) -> list[str]:
+    """A list's entries, or a number and its unit, as one word. nargs would take the preset too."""
+    done, left = list[str](), list(words)
+    while left and left[0] != "--":
+        done.append(left.pop(0))
+        flag, equals, first = done[-1].partition("=")
+        action = parser._option_string_actions.get(flag)
+        key = _PATHS.get(action.dest) if action else None
+        if key is None or not (equals or (left and not left[0].startswith("--"))):
+            continue
+        values = [first] if equals else [left.pop(0)]
+        while left and _continues(key, left[0]):
+            values.append(left.pop(0))
+        if len(values) == 1:
+            done += [] if equals else values
+        elif key.unit:
+            done[-1] = f"{flag}={' '.join(values)}"
+        else:
+            done[-1] = f"{flag}={'; '.join(filter(None, (v.rstrip(',;') for v in values)))}"
+    return done + left
+
+
+def _continues(key: Key, word: str) -> bool:
+    if key.shape == "one":
+        return bool(key.unit and unit_of(word)) and not os.path.isfile(word)
+    return word == NO_RANGE or (bool(_ENTRY.fullmatch(word)) and not os.path.isfile(word))
 
 
 def add_source(parser: argparse.ArgumentParser) -> None:
@@ -72,15 +113,18 @@ def source(args: argparse.Namespace) -> str | None:
 
 
 def add_spec_flags(parser: argparse.ArgumentParser, without: tuple[str, ...] = ()) -> None:
-    """A flag for each scalar key, with hyphens. The key's own spelling works too."""
+    """A flag for each key, with hyphens. The key's own spelling works too."""
     keys = [key for key in KEYS.values() if key.name not in without]
     for section in dict.fromkeys(key.section for key in keys):
         group = parser.add_argument_group(f"keys of the spec's [{section}]")
         for key in (key for key in keys if key.section == section):
             flag, metavar = f"--{key.name.replace('_', '-')}", _METAVARS[key.kind]
+            metavar += " ..." * (key.shape != "one")
             group.add_argument(flag, dest=key.path, metavar=metavar, help=_help(key))
-            if "_" in key.name:
-                group.add_argument(f"--{key.name}", dest=key.path, help=argparse.SUPPRESS)
+            names = [key.name, *(other for other, name in SPELLINGS.items() if name == key.name)]
+            others = {f"--{name.replace('_', mark)}" for name in names for mark in "-_"} - {flag}
+            for other in sorted(others):
+                group.add_argument(other, dest=key.path, help=argparse.SUPPRESS)
 
 
 def _help(key: Key) -> str:

@@ -1,46 +1,30 @@
-"""Every scalar key of a spec. Flags, table columns and suggestions are made from this table."""
+"""The keys of a spec. Flags, table columns and suggestions are made from this table."""
 
-from dataclasses import dataclass
-from fractions import Fraction
+import re
+from dataclasses import replace
 from math import isqrt
-from typing import Literal
 
 from certify import limits
-from certify.errors import InputError, Rejected
-from certify.files.tables import parse_cell
+from certify.errors import InputError
 from certify.files.text import quoted
-from certify.files.toml import suggest
 from certify.format.statement import ASYMPTOTIC, BOUNDS, TESTS
-from certify.kernel.exact.grammar import parse
 from certify.kernel.model.presets import CHANNELS
+from numeric.spec.reading import Key, Reader
+from numeric.spec.synonyms import suggest_key
+from numeric.spec.units import BIT, DECIBEL, DECIBEL_PER_KM, DEGREE, HERTZ, KILOMETRE, SECOND
 
 EXPECTED = "expected"
 METHODS = ("direct", "algorithm-1", "algorithm-2")
 
-
-@dataclass(frozen=True)
-class Key:
-    """A number or an integer lies in the interval `within`, or is one of the words in `choices`."""
-
-    name: str
-    section: str
-    kind: Literal["number", "integer", "choice", "text"]
-    help: str
-    default: str | None = None
-    within: str = ""
-    choices: tuple[str, ...] = ()
-
-    @property
-    def path(self) -> str:
-        return f"{self.section}.{self.name}"
-
-
 _MOST = f"{limits.ROUNDS:.0e}".replace("+", "")
+_INTENSITIES = 5
 # fmt: off
 _TABLE = (
     Key("preset", "protocol", "choice", "a built-in protocol", choices=tuple(CHANNELS)),
     Key("p_z", "protocol", "number",
         "probability that a side picks the key basis; optimised if left out", within="(0, 1)"),
+    Key("p_z_bob", "protocol", "number",
+        "probability that Bob picks the key basis; p_z if left out", within="(0, 1)"),
     Key("dimension", "protocol", "integer", "dimension of each side, for two-mub",
         "2", f"[2, {isqrt(limits.JOINT_DIMENSION)}]"),
     Key("name", "protocol", "text", "free text that names a written-out protocol"),
@@ -49,17 +33,58 @@ _TABLE = (
     Key("statistics", "protocol", "choice",
         "a test label for each pair of outcomes, or only for ok and error",
         "full", choices=("full", "errors")),
+    Key("intensities", "laser", "number",
+        "mean photon number of each kind of pulse; optimised if left out",
+        within="[0, inf)", shape="list", most=_INTENSITIES),
+    Key("intensity_probabilities", "laser", "number",
+        "probability of each intensity; optimised if left out",
+        within="[0, 1]", shape="list", most=_INTENSITIES),
+    Key("intensity_probabilities_z", "laser", "number", "the same, in the Z basis alone",
+        within="[0, 1]", shape="list", most=_INTENSITIES),
+    Key("intensity_probabilities_x", "laser", "number", "the same, in the X basis alone",
+        within="[0, 1]", shape="list", most=_INTENSITIES),
+    Key("decoys", "laser", "integer", "number of decoys, if the intensities are left out",
+        "2", "[0, 2]"),
+    Key("intensity_tolerance", "laser", "number", "relative error of all intensities, or of each",
+        within="[0, 1]", shape="either"),
+    Key("intensity_range", "laser", "range", "ends of each intensity, or - for none",
+        within="[0, inf)", shape="either"),
+    Key("mean_photons", "laser", "number", "mean photon number of a single-photon source",
+        within="(0, 1]"),
+    Key("g2", "laser", "number", "the correlation g2(0) of a single-photon source",
+        within="[0, 1]"),
+    Key("receiver", "detectors", "choice", "how Bob's basis is chosen and detected",
+        "identical", choices=("identical", "passive", "active")),
+    Key("efficiency_tolerance", "detectors", "number",
+        "relative error of all efficiencies, or of each", within="[0, 1]", shape="either"),
+    Key("dark_count_tolerance", "detectors", "number",
+        "relative error of all dark counts, or of each", within="[0, 1]", shape="either"),
+    Key("efficiency_range", "detectors", "range",
+        "ends of all efficiencies, or of each with - for none", within="[0, 1]", shape="either"),
+    Key("dark_count_range", "detectors", "range",
+        "ends of all dark counts, or of each with - for none", within="[0, 1]", shape="either"),
+    Key("double_clicks", "detectors", "choice", "what several clicks in one basis give",
+        choices=("random", "multi")),
     Key("qber", "channel", "number", "error rate of the honest run", within="[0, 1)"),
     Key("rotation_deg", "channel", "number", "angle of exp(iθσ_z) on Bob's qubit, for six-four",
-        "0", "(-inf, inf)"),
+        "0", "(-inf, inf)", unit=DEGREE),
     Key("loss_db", "channel", "number", "loss between a source and Bob's clicks, in dB",
-        "0", "[0, 300]"),
-    Key("distance_km", "channel", "number", "fibre between the sides, at 0.2 dB/km",
-        "0", "[0, 1500]"),
+        "0", "[0, 300]", unit=DECIBEL),
+    Key("transmittance", "channel", "number",
+        "share of the light that arrives, in place of loss_db", within="(0, 1]"),
+    Key("distance_km", "channel", "number", "fibre between the sides, in km",
+        "0", "[0, 1500]", unit=KILOMETRE),
+    Key("fibre_loss_db_per_km", "channel", "number", "loss of the fibre, with distance_km",
+        "0.2", "[0, inf)", unit=DECIBEL_PER_KM),
+    Key("loss_profile", "channel", "path", "a CSV of time and loss, in place of loss_db"),
+    Key("loss_db_alice", "channel", "number", "loss from a pair source to Alice, in dB",
+        "0", "[0, 300]", unit=DECIBEL),
+    Key("loss_db_bob", "channel", "number", "loss from a pair source to Bob, in dB",
+        "0", "[0, 300]", unit=DECIBEL),
     Key("detector_efficiency", "channel", "number", "probability that a photon gives a click",
-        "0.8", "(0, 1]"),
+        "0.8", "(0, 1]", shape="either"),
     Key("dark_count", "channel", "number", "probability of a dark count, for a side and a round",
-        "1e-7", "[0, 1)"),
+        "1e-7", "[0, 1)", shape="either"),
     Key("misalignment", "channel", "number", "error rate of a single pair of photons",
         "0.01", "[0, 0.5]"),
     Key("mean_pairs", "channel", "number",
@@ -67,8 +92,15 @@ _TABLE = (
     Key("white_noise", "channel", "number", "share of the fully mixed state", "0", "[0, 1]"),
     Key("max_misfit", "channel", "number",
         "most total variation between measured frequencies and their fit", within="(0, 1]"),
+    Key("sample_size", "channel", "integer", "number of events behind measured frequencies",
+        within=f"[1, {_MOST}]"),
     Key("rounds", "run", "integer", "number of rounds in a run",
         within=f"[1, {_MOST}]", choices=(ASYMPTOTIC,)),
+    Key("clock_rate", "run", "number", "rounds a second, in Hz", within="(0, 1e15]", unit=HERTZ),
+    Key("duration_s", "run", "number", "seconds in a run, with clock_rate, in place of rounds",
+        within="(0, inf)", unit=SECOND),
+    Key("sifted_bits", "run", "integer", "expected size of the sifted key, in place of rounds",
+        within=f"[1, {_MOST}]", unit=BIT),
     Key("bound", "run", "choice", "the theorem that gives the key length",
         BOUNDS[0], choices=BOUNDS),
     Key("method", "run", "choice", "how the witness is found", METHODS[0], choices=METHODS),
@@ -77,7 +109,8 @@ _TABLE = (
     Key("ec_efficiency", "run", "number",
         "leak of error correction, as a multiple of the Shannon limit", "1.16", "[0, inf)"),
     Key("leak_bits", "run", "integer",
-        "cap on the bits sent for error correction, in place of ec_efficiency", within="[0, inf)"),
+        "cap on the bits sent for error correction, in place of ec_efficiency",
+        within="[0, inf)", unit=BIT),
     Key("alpha", "run", "number", "Rényi order of weighted-renyi; optimised if left out",
         within="(1, 2)"),
     Key("monitor", "run", "choice", "the labels whose probabilities an asymptotic claim fixes",
@@ -92,61 +125,35 @@ _TABLE = (
         within=f"[1, {_MOST}]", choices=(EXPECTED,)),
     Key("fixed_tests", "acceptance", "integer", "exact number of tests, in place of max_tests",
         within=f"[1, {_MOST}]", choices=(EXPECTED,)),
+    Key("counts", "observed", "path", "a table of the counts of a run that has happened"),
 )
 # fmt: on
 KEYS = {key.name: key for key in _TABLE}
+SPELLINGS = {"fiber_loss_db_per_km": "fibre_loss_db_per_km"}
 
 
-def parse_value(name: str, text: str, delimiter: str = ",") -> object:
-    """The Fraction, int or word in a flag or a cell. The InputError names the key, not the file."""
-    if name not in KEYS:
-        raise InputError(f"{quoted(name)} is not a spec key with one value.{suggest(name, KEYS)}")
-    key = KEYS[name]
-    if key.kind == "text":
-        return text
-    word = "-".join(text.casefold().replace("_", " ").replace("é", "e").split())
-    if word in key.choices:
-        return word
-    if key.kind == "choice":
-        cause = f"{quoted(text)} is not one of {', '.join(key.choices)}"
-        raise InputError(f"{key.path}: {cause}.{suggest(text, key.choices)}")
-    value = _number(key, text, delimiter)
-    if fault := _range_fault(key.within, value):
-        share = key.kind == "number" and value >= 1 and not _range_fault(key.within, value / 100)
-        hint = '. A percentage needs its sign: 1% is 0.01, or "1%"' if share else ""
-        raise InputError(f"{key.path}: must be {fault}, not {quoted(text)}{hint}")
-    return int(value) if key.kind == "integer" else value
+def find_key(name: str) -> tuple[Key, int | None]:
+    """The key of this name. For `intensities[2]`, the key of that one entry, and its number."""
+    entry = re.fullmatch(r"(\w+) ?\[ ?(-?\d{1,9}) ?\]", name)
+    stem = entry[1] if entry else name
+    key = KEYS.get(SPELLINGS.get(stem, stem))
+    if key is None:
+        raise InputError(
+            f"{quoted(stem)} is not a spec key with one value.{suggest_key(stem, KEYS)}"
+        )
+    if not entry:
+        return key, None
+    if key.shape == "one":
+        raise InputError(f"{key.path}: is not a list, so it has no entry {entry[2]}")
+    if not 1 <= int(entry[2]) <= key.most:
+        cause = f"has no entry {entry[2]}: entries are counted from 1, as in the label Z1"
+        raise InputError(f"{key.path}: {cause}, and there are at most {key.most}")
+    return replace(key, shape="one"), int(entry[2])
 
 
-def _number(key: Key, text: str, delimiter: str) -> Fraction:
-    try:
-        return parse_cell(text, key.kind == "integer", delimiter)
-    except InputError as error:
-        value = _expression(text) if key.kind == "number" else None
-        if value is None:
-            words = "".join(f" (or write {word})" for word in key.choices)
-            raise InputError(f"{key.path}: {error}{words}") from None
-        return value
+def parse_value(name: str, text: str, delimiter: str | None = None) -> object:
+    """The value in a flag, or in a cell of a table with this delimiter.
 
-
-def _expression(text: str) -> Fraction | None:
-    """The value of an expression such as 1 - 1/30. A plain number has had its turn."""
-    if not set(text) & set("+-*/^("):
-        return None
-    try:
-        value = parse(text).fraction()
-    except Rejected:
-        return None
-    fits = value is not None and max(abs(value.numerator), value.denominator) < 10**limits.DIGITS
-    return value if fits else None
-
-
-def _range_fault(interval: str, value: Fraction) -> str | None:
-    low, high = interval[1:-1].split(", ")
-    if low != "-inf" and (value < Fraction(low) or (value == Fraction(low) and interval[0] == "(")):
-        return f"{'above' if interval[0] == '(' else 'at least'} {low}"
-    if high != "inf" and (
-        value > Fraction(high) or (value == Fraction(high) and interval[-1] == ")")
-    ):
-        return f"{'below' if interval[-1] == ')' else 'at most'} {high}"
-    return None
+    The InputError names the key, not the file.
+    """
+    return Reader(find_key(name)[0], delimiter).read(text)

@@ -55,7 +55,7 @@ def text(value: Value) -> str:
 
 
 def _value(name: str, word: str, delimiter: str = ",") -> Value:
-    return cast(Value, parse_value(name, word.strip(), delimiter))
+    return cast(Value, parse_value(name, word.strip(), None if delimiter == "," else delimiter))
 
 
 def _from_items(name: str, items: Iterable[object]) -> list[Value]:
