@@ -1,4 +1,4 @@
-"""The output folder of an audit. It holds one run's files and nothing of an earlier run."""
+"""The output folder of an audit. It holds one run's results, and no result of an earlier run."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,10 +7,11 @@ from certify.cli.outputs import refuse_to_overwrite
 from certify.errors import InputError
 from certify.files.tables import write_table
 from certify.files.text import plain, write_atomic
+from numeric.audit import resume
 from numeric.audit.judge import Finding
-from numeric.audit.records import FIELDS, FOLDER, OWN_FILE, file_name, record
+from numeric.audit.records import DECIMALS, FIELDS, FOLDER, OWN_FILE, file_name, record
 from numeric.audit.summary import render
-from numeric.audit.table import Claims
+from numeric.audit.table import Claims, Row
 from numeric.batch.paths import check_output
 
 TABLE, PAGE = "audit.csv", "audit.html"
@@ -19,7 +20,7 @@ TABLE, PAGE = "audit.csv", "audit.html"
 def earlier_files(folder: Path, claims: Claims) -> list[Path]:
     """The files that this run replaces. Refuses a folder that cannot take them."""
     paths = [folder / TABLE, folder / PAGE]
-    for path in (*paths, folder / file_name(claims.rows[0])):
+    for path in (*paths, folder / file_name(claims.rows[0]), folder / resume.FOLDER / "any"):
         check_output(path)
     paths += [path for path in (folder / FOLDER).glob("*.json") if OWN_FILE.fullmatch(path.name)]
     inputs = {claims.path, *(row.source for row in claims.rows if isinstance(row.source, Path))}
@@ -38,17 +39,20 @@ def remove(paths: Sequence[Path]) -> None:
             raise InputError(plain(f"{path}: cannot be removed: {cause}")) from None
 
 
+def write_certificates(folder: Path, row: Row, finding: Finding) -> None:
+    for limit, text in ((False, finding.certificate), (True, finding.limit_certificate)):
+        if text is not None:
+            write_atomic(folder / file_name(row, limit), text)
+
+
 def write(folder: Path, claims: Claims, findings: Sequence[Finding]) -> None:
-    """The certificates come first, so that the table never names one that is missing."""
-    rows = []
+    """The page, and the table in the dialect of the claims."""
+    rows, mark = [], claims.decimal_mark
     for row, finding in zip(claims.rows, findings, strict=True):
-        if finding.certificate is not None:
-            write_atomic(folder / file_name(row), finding.certificate)
-        if finding.limit_certificate is not None:
-            write_atomic(folder / file_name(row, limit=True), finding.limit_certificate)
-        fields = record(row, finding).values()
-        rows.append([*row.cells, *("" if x is None else str(x) for x in fields)])
-    write_table(folder / TABLE, [*_carried(claims.header), *FIELDS], rows)
+        fields = {name: "" if x is None else str(x) for name, x in record(row, finding).items()}
+        fields |= {name: fields[name].replace(".", mark) for name in DECIMALS}
+        rows.append([*row.cells, *fields.values()])
+    write_table(folder / TABLE, [*_carried(claims.header), *FIELDS], rows, claims.delimiter)
     write_atomic(folder / PAGE, render(claims, findings))
 
 

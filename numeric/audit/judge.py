@@ -1,8 +1,10 @@
 """The verdict on one row. Every comparison is exact, and against a verified certificate."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from fractions import Fraction
+from pathlib import Path
 
 from flint import ctx
 
@@ -12,8 +14,9 @@ from certify.format.numbers import rational_text
 from certify.format.statement import ASYMPTOTIC
 from certify.kernel.balls.scalar import lower
 from certify.kernel.verify import PRECISION_LOCK
-from numeric.api import Certificate, prove_spec
+from numeric.api import Certificate
 from numeric.audit.columns import LENGTH, RATE
+from numeric.audit.resume import Searches
 from numeric.audit.table import Row
 from numeric.errors import NoKey
 from numeric.spec.model import Spec
@@ -23,6 +26,7 @@ class Verdict(StrEnum):
     CERTIFIED = "certified"
     NOT_CERTIFIED = "not-certified"
     ABOVE_LIMIT = "above-limit"
+    NO_CLAIM = "no-claim"
     ERROR = "error"
 
 
@@ -40,34 +44,52 @@ class Finding:
     certificate: str | None = None
     limit: Fraction | None = None
     limit_certificate: str | None = None
+    reused: bool = False
+
+    @property
+    def has_figures(self) -> bool:
+        return self.verdict not in (Verdict.NO_CLAIM, Verdict.ERROR)
 
 
-def judge(row: Row) -> Finding:
+def all_certified(findings: Iterable[Finding]) -> bool:
+    """Whether some row claims a key, and each that does is certified."""
+    return {finding.verdict for finding in findings} - {Verdict.NO_CLAIM} == {Verdict.CERTIFIED}
+
+
+def judge(row: Row, folder: Path | None = None) -> Finding:
     """The certificates are unsigned. Raises InputError if the row cannot be used."""
+    if not row.claim():
+        return Finding(Verdict.NO_CLAIM)
+    searches = Searches(folder)
+    finding = _judge(row, searches)
+    return replace(finding, reused=not searches.searched)
+
+
+def _judge(row: Row, searches: Searches) -> Finding:
     claimed, spec = row.claim(), row.spec()
     if LENGTH in row.given:
         if spec.rounds is None:
             raise InputError(f"{LENGTH}: an asymptotic run has no length; give {RATE}")
         claimed /= spec.rounds
-    finding = _best(spec, claimed)
+    finding = _best(spec, claimed, searches)
     if finding.certificate is not None and finding.best >= claimed:
         return replace(finding, verdict=Verdict.CERTIFIED)
     if spec.open:
         return _noted(finding, f"no limit is proved while {' and '.join(spec.open)} is left open")
-    return _against_limit(finding, row, spec)
+    return _against_limit(finding, row, spec, searches)
 
 
 def _noted(finding: Finding, note: str) -> Finding:
     return replace(finding, notes=(*finding.notes, note))
 
 
-def _best(spec: Spec, claimed: Fraction) -> Finding:
+def _best(spec: Spec, claimed: Fraction, searches: Searches) -> Finding:
     assumed = [f"{name}={value}" for name, value in spec.defaults.items()]
     finding = Finding(
         Verdict.NOT_CERTIFIED, spec.notes, claimed, rounds=spec.rounds, assumed="; ".join(assumed)
     )
     try:
-        found = prove_spec(spec, None, advise=False)
+        found = searches.prove(spec)
     except NoKey as error:
         return _noted(finding, str(error))
     chosen = [f"{name}={rational_text(value)}" for name, value in found.design.items()]
@@ -91,11 +113,11 @@ def _caveats(spec: Spec, found: Certificate) -> list[str]:
     return notes
 
 
-def _against_limit(finding: Finding, row: Row, spec: Spec) -> Finding:
+def _against_limit(finding: Finding, row: Row, spec: Spec, searches: Searches) -> Finding:
     """A finite bound may use every label's count, so the limit must hold them all fixed."""
     try:
         endless = row.spec(rounds=ASYMPTOTIC, monitor="all", method="direct")
-        found = prove_spec(endless, None, advise=False)
+        found = searches.prove(endless)
     except CertifyError as error:
         return _noted(finding, f"no limit could be proved: {error}")
     if found.result.entropy_upper is None:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from fractions import Fraction
 from math import ceil, floor
 
 from certify.format.numbers import rounded_down, rounded_up
@@ -25,7 +26,9 @@ FIELDS = (
     "limit_certificate",
     "assumed",
     "message",
+    "used",
 )
+DECIMALS = ("certified_rate", "shortfall", "limit_rate", "abort_bound")
 Record = dict[str, str | int | None]
 
 
@@ -40,8 +43,9 @@ def record(row: Row, finding: Finding) -> Record:
     """The shortfall is in the unit of the claim: bits a round, or bits."""
     fields: Record = dict.fromkeys(FIELDS)
     fields |= {"verdict": finding.verdict.value, "message": "; ".join(finding.notes) or None}
-    if finding.verdict == Verdict.ERROR:
+    if not finding.has_figures:
         return fields
+    fields["used"] = "; ".join(readings(row))
     fields |= {"certified_rate": rounded_down(finding.best), "assumed": finding.assumed or None}
     if finding.rounds is not None:
         fields["certified_length"] = floor(finding.best * finding.rounds)
@@ -59,9 +63,26 @@ def record(row: Row, finding: Finding) -> Record:
     return fields
 
 
+def readings(row: Row, respelled_only: bool = False) -> list[str]:
+    """Each value that was used, with the cell beside it where that was typed another way."""
+    cells = ((name, value, row.given[name]) for name, value in row.used().items())
+    return [
+        f"{name}={value}" + f" (typed {typed})" * (typed != value)
+        for name, value, typed in cells
+        if not (respelled_only and _same(typed, value))
+    ]
+
+
+def _same(typed: str, value: str) -> bool:
+    """Whether the cell is a word, or a bare decimal of that value, which nobody could misread."""
+    if re.fullmatch(r"\d*\.?\d+(e[+-]?\d+)?", typed, re.IGNORECASE | re.ASCII):
+        return Fraction(typed) == Fraction(value)
+    return typed[:1].isalpha() or typed == value
+
+
 def figures(row: Row, finding: Finding) -> tuple[str, str, str, str]:
     """What is claimed, certified and short, and the limit, in the claim's unit or empty."""
-    if finding.verdict == Verdict.ERROR:
+    if not finding.has_figures:
         return "", "", "", ""
     claimed, best, limit = finding.claimed, finding.best, finding.limit
     gap = claimed - best
@@ -83,4 +104,5 @@ def figures(row: Row, finding: Finding) -> tuple[str, str, str, str]:
 def tally(findings: Sequence[Finding]) -> str:
     counts = Counter(finding.verdict for finding in findings)
     others = [f"{counts[v]} {v}" for v in Verdict if counts[v] and v != Verdict.CERTIFIED]
-    return ", ".join([f"{counts[Verdict.CERTIFIED]} of {len(findings)} certified", *others])
+    claims = len(findings) - counts[Verdict.NO_CLAIM]
+    return ", ".join([f"{counts[Verdict.CERTIFIED]} of {claims} certified", *others])

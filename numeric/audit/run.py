@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from certify.certificate import check_text
 from certify.errors import CertifyError
 from certify.seal import seal
+from numeric.audit.folder import write_certificates
 from numeric.audit.judge import Finding, Verdict, judge
 from numeric.audit.table import Row
 from numeric.batch.pool import explain, run_all
@@ -20,10 +23,15 @@ def judge_all(
     key: Ed25519PrivateKey | None,
     jobs: int | None = None,
     executor: Executor | None = None,
+    folder: Path | None = None,
 ) -> list[Finding]:
-    """The findings, in the order of the rows."""
-    with closing(run_all(judge, rows, executor, jobs, "audit")) as outcomes:
-        findings = {k: _settle(rows[k], outcome, key) for k, outcome in outcomes}
+    """The findings, in the order of the rows. `folder` gets each row's work as it finishes."""
+    findings = {}
+    with closing(run_all(partial(judge, folder=folder), rows, executor, jobs, "audit")) as outcomes:
+        for k, outcome in outcomes:
+            findings[k] = _settle(rows[k], outcome, key)
+            if folder is not None:
+                write_certificates(folder, rows[k], findings[k])
     return [findings[k] for k in range(len(rows))]
 
 

@@ -8,9 +8,9 @@ from math import floor
 from certify.report.chart import Scale, chart
 from certify.report.markup import Content, Markup, banner, document, facts, section, table, tag
 from certify.words.figures import at_most, shown_abort
-from numeric.audit.columns import ID, LENGTH, RATE
-from numeric.audit.judge import Finding, Verdict
-from numeric.audit.records import figures, file_name, tally
+from numeric.audit.columns import ID
+from numeric.audit.judge import Finding, Verdict, all_certified
+from numeric.audit.records import figures, file_name, readings, tally
 from numeric.audit.table import Claims, Row
 
 _MEANINGS = {
@@ -19,6 +19,7 @@ _MEANINGS = {
     "another theorem may give more.",
     Verdict.ABOVE_LIMIT: "The claim is above the proved upper end of this protocol's asymptotic "
     "rate, so no bound of the form entropy less leak can give it.",
+    Verdict.NO_CLAIM: "The row claims no key, so there is nothing to prove.",
     Verdict.ERROR: "The row could not be used, and says nothing about its claim.",
 }
 _WIDEST = Fraction(2)  # the plot ends at this multiple of a claim
@@ -27,14 +28,18 @@ _WIDEST = Fraction(2)  # the plot ends at this multiple of a claim
 def render(claims: Claims, findings: Sequence[Finding]) -> str:
     pairs = list(zip(claims.rows, findings, strict=True))
     counts = Counter(finding.verdict for finding in findings)
-    passed = counts[Verdict.CERTIFIED] == len(findings)
+    passed = all_certified(findings)
     verdict = "All certified" if passed else "Not all certified"
+    if counts[Verdict.NO_CLAIM] == len(findings):
+        verdict = "No key is claimed"
+    tiles = (name for name in Verdict if counts[name] or name != Verdict.NO_CLAIM)
     extras = ", ".join(claims.header[k] for k in claims.extras)
     header = ("Claim", "Verdict", "Claimed", "Certified", "Shortfall", "Limit")
     return document(
         f"{verdict}: {claims.path.name}",
         banner(passed, verdict, tag("p.lead", f"{claims.path.name}: {tally(findings)}.")),
-        facts(((name.value, str(counts[name])) for name in Verdict), "tiles"),
+        facts(((name.value, str(counts[name])) for name in tiles), "tiles"),
+        (tag("p.note", f"Warning: {warning}.") for warning in claims.warnings),
         section("Certified against claimed", _plot(pairs)),
         section(
             "The verdicts",
@@ -58,7 +63,7 @@ def render(claims: Claims, findings: Sequence[Finding]) -> str:
 
 def _plot(pairs: list[tuple[Row, Finding]]) -> Content:
     """Claims differ by orders of magnitude, so each bar is drawn against its own claim."""
-    ends = [(f.limit or f.best) / f.claimed for _, f in pairs if f.verdict != Verdict.ERROR]
+    ends = [(f.limit or f.best) / f.claimed for _, f in pairs if f.has_figures]
     scale = Scale(Fraction(0), min(max([Fraction(1), *ends]) * Fraction(21, 20), _WIDEST))
     rows = [(_link(row), *_bar(scale, finding)) for row, finding in pairs]
     legend = (
@@ -69,7 +74,7 @@ def _plot(pairs: list[tuple[Row, Finding]]) -> Content:
 
 
 def _bar(scale: Scale, finding: Finding) -> tuple[Content, Content]:
-    if finding.verdict == Verdict.ERROR:
+    if not finding.has_figures:
         return None, _verdict(finding)
     share, limit = finding.best / finding.claimed, finding.limit
     shapes = [
@@ -101,8 +106,10 @@ def _details(claims: Claims, row: Row, finding: Finding) -> Markup:
 
 
 def _facts(claims: Claims, row: Row, finding: Finding) -> Iterator[tuple[str, Content]]:
-    given = (f"{name}={text}" for name, text in row.given.items() if name not in (ID, RATE, LENGTH))
+    given = (f"{name}={text}" for name, text in row.given.items() if name != ID)
     yield f"Given, on line {row.line}", "; ".join(given)
+    if finding.has_figures:
+        yield "Used", "; ".join(readings(row))
     if finding.assumed:
         yield "Chosen or by default", finding.assumed
     if finding.abort_probability is not None:

@@ -7,8 +7,9 @@ from fractions import Fraction
 from pathlib import Path
 
 from certify.errors import InputError
-from certify.files.tables import Table, parse_cell, read_table
-from certify.files.text import plain, quoted
+from certify.files.tables import Table, parse_cell, parse_table
+from certify.files.text import OLD_OFFICE, ZIP, plain, quoted, read_bytes
+from certify.format.numbers import rational_text
 from certify.kernel.model.presets import CHANNELS
 from numeric.audit.columns import ID, KNOWN, LENGTH, RATE, SPEC, advice, meant, spelled
 from numeric.spec.keys import KEYS, parse_value
@@ -17,6 +18,10 @@ from numeric.spec.model import Spec
 
 MAX_ROWS = 10_000
 MAX_COLUMNS = 200
+
+# How programs, spreadsheets and papers mark a point that has no key.
+_NO_NUMBER = re.compile(r"[+-]?nan|[-−]inf(inity)?|#?n/?a|#num!|[-–—−]+", re.IGNORECASE)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d\b")
 
 
 @dataclass(frozen=True)
@@ -43,30 +48,57 @@ class Row:
             return text
         return self.table.parent / text.replace("\\", "/")
 
+    def values(self) -> dict[str, object]:
+        """The value of each spec key that the row gives."""
+        names = (name for name in self.given if name in KEYS)
+        return {name: parse_value(name, self._cell(name), self.delimiter) for name in names}
+
+    def used(self) -> dict[str, str]:
+        """What the cells of a usable row were read as, the claim's included."""
+        claims = {name: self.claim() for name in (RATE, LENGTH) if name in self.given}
+        return {
+            name: rational_text(value) if isinstance(value, Fraction | int) else str(value)
+            for name, value in (self.values() | claims).items()
+        }
+
+    def _cell(self, name: str) -> str:
+        text = self.given[name]
+        if name not in KEYS or KEYS[name].kind != "text":
+            if text.startswith("="):
+                raise InputError(
+                    f"{name}: {quoted(text)} is a formula with no saved value; "
+                    "recalculate the table in a spreadsheet and save it"
+                )
+            if _DATE.match(text):
+                raise InputError(
+                    f"{name}: {quoted(text)} is a date, which a spreadsheet makes of entries such "
+                    "as 1/3 or 1.5; format the cell as a number and type it again"
+                )
+        return text
+
     def spec(self, **overrides: str) -> Spec:
-        texts = ((name, text) for name, text in self.given.items() if name in KEYS)
-        keys = {name: parse_value(name, text, self.delimiter) for name, text in texts}
-        source = self.source
+        keys, source = self.values(), self.source
         if isinstance(source, Path) and source.exists() and not source.is_file():
             # Reading a pipe or a device could stall the whole audit.
             raise InputError(f"{SPEC}: {quoted(self.given[SPEC])} is not a file")
         return load_spec(source, keys | overrides)
 
     def claim(self) -> Fraction:
-        """Bits a round, or bits if the row gives a length."""
+        """Bits a round, or bits if the row gives a length. It is 0 if no key is claimed."""
         if self.overflow:
             raise InputError("more cells than columns; put a cell with a comma in quotes")
         columns = [name for name in (RATE, LENGTH) if name in self.given]
         if len(columns) != 1:
             raise InputError(f"give {RATE} or {LENGTH}" + ", not both" * bool(columns))
         (name,) = columns
+        text = self._cell(name)
+        if _NO_NUMBER.fullmatch(text):
+            return Fraction(0)
+        whole = name == LENGTH and not text.startswith(("-", "−"))
         try:
-            value = parse_cell(self.given[name], name == LENGTH, self.delimiter)
+            return max(parse_cell(text, whole, self.delimiter), Fraction(0))
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-        if value <= 0:
-            raise InputError(f"{name}: must be above 0, not {quoted(self.given[name])}")
-        return value
 
 
 @dataclass(frozen=True)
@@ -77,11 +109,23 @@ class Claims:
     header: list[str]
     extras: list[int]
     rows: list[Row]
+    delimiter: str
+    warnings: list[str]
+
+    @property
+    def decimal_mark(self) -> str:
+        """That of the table's own numbers, or else the usual one for its delimiter."""
+        names = {*KEYS, RATE} - {"name"}
+        cells = "".join(x for row in self.rows for name, x in row.given.items() if name in names)
+        if self.delimiter == "," or ("." in cells and "," not in cells):
+            return "."
+        return "," if self.delimiter == ";" or ("," in cells and "." not in cells) else "."
 
 
-def read_claims(path: Path) -> Claims:
+def read_claims(path: Path, encoding: str | None = None, sheet: str | None = None) -> Claims:
     """Raises InputError for a fault of the whole table. A row's own faults wait for its turn."""
-    table, where = read_table(path, _is_header), plain(str(path))
+    where = plain(str(path))
+    table = _table(read_bytes(path), where, encoding, sheet)
     if len(table.names) > MAX_COLUMNS or len(table.rows) > MAX_ROWS:
         limit = f"{MAX_ROWS:,} rows and {MAX_COLUMNS} columns"
         raise InputError(f"{where}: the table is past the limit of {limit}")
@@ -105,7 +149,21 @@ def read_claims(path: Path) -> Claims:
         name if name in KNOWN else text or f"column_{k}"
         for k, (name, text) in enumerate(zip(table.names, table.header, strict=True), 1)
     ]
-    return Claims(path, header, extras, rows)
+    return Claims(path, header, extras, rows, table.delimiter, table.warnings)
+
+
+def _table(data: bytes, where: str, encoding: str | None, sheet: str | None) -> Table:
+    if data.startswith(OLD_OFFICE):
+        raise InputError(
+            f"{where}: this is an .xls workbook, or one with a password; save it as .xlsx or CSV"
+        )
+    if data.startswith(ZIP):
+        from numeric.audit.workbook import parse_workbook
+
+        return parse_workbook(data, where, _is_header, sheet)
+    if sheet is not None:
+        raise InputError(f"{where}: --sheet is for an .xlsx workbook, and this is not one")
+    return parse_table(data, where, _is_header, encoding)
 
 
 def _presets(table: Table) -> set[str]:

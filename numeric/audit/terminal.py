@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from certify.files.text import plain
 from numeric.audit.judge import Finding
-from numeric.audit.records import figures, tally
+from numeric.audit.records import figures, readings, tally
 from numeric.audit.table import Claims
 
 _HEADER = ("verdict", "claimed", "certified", "shortfall", "limit")
@@ -18,5 +18,7 @@ def lines(claims: Claims, findings: Sequence[Finding]) -> Iterator[str]:
     yield "".join(map(str.ljust, _HEADER, widths)) + "id"
     for (row, finding), shown in zip(pairs, cells, strict=True):
         yield "".join(map(str.ljust, shown, widths)) + plain(row.id)
+        if finding.has_figures and (read := readings(row, respelled_only=True)):
+            yield f"  - used {plain('; '.join(read))}"
         yield from (f"  - {plain(note)}" for note in finding.notes)
     yield f"\n{tally(findings)}"

@@ -96,3 +96,34 @@ def test_an_unusable_call_changes_nothing(tmp_path, name, claims, flags, cause):
     run = certify("audit", path, "-o", tmp_path, *flags)
     assert (run.status, run.out) == (2, "") and cause in run.err
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "mark"), [(";", ","), (";", "."), ("\t", ","), ("\t", "."), (",", ".")]
+)
+def test_the_answer_is_in_the_dialect_of_the_table(tmp_path, delimiter, mark):
+    rows = [["preset", "p_z", "qber", "rounds", "claimed_rate"]]
+    rows.append(["bb84", "9/10", f"1{mark}5%", "asymptotic", f"0{mark}5"])
+    (tmp_path / "c.csv").write_text("\n".join(map(delimiter.join, rows)))
+    run = certify("audit", tmp_path / "c.csv", "-o", tmp_path, "--unsigned")
+    with (tmp_path / "audit.csv").open() as file:
+        (row,) = csv.DictReader(file, delimiter=delimiter)
+    assert row["certified_rate"].startswith(f"0{mark}613")  # 0.81 (1 − 2.16 h(0.015))
+    for shown in (row["used"], run.out, (tmp_path / "audit.html").read_text("utf-8")):
+        assert f"qber=0.015 (typed 1{mark}5%)" in shown
+
+
+def test_the_end_of_a_curve_does_not_fail_an_audit_or_pass_one(tmp_path):
+    tail = [("b", "0"), ("c", "-1e-3"), ("d", "NaN")]
+    run = certify("audit", table(tmp_path / "c.csv", [("a", "0.5"), *tail]), "-o", tmp_path)
+    assert run.status == 0 and "1 of 1 certified, 3 no-claim" in run.out
+    assert certify("audit", table(tmp_path / "c.csv", tail), "-o", tmp_path).status == 1
+    assert "No key is claimed" in (tmp_path / "audit.html").read_text("utf-8")
+
+
+def test_a_code_page_is_named_or_its_guess_is_shown(tmp_path):
+    (tmp_path / "c.csv").write_bytes("id,claimed_rate\nŁódź,0".encode("cp1250"))
+    run = certify("audit", tmp_path / "c.csv", "-o", tmp_path)
+    assert "--encoding" in run.err and "guessed" in (tmp_path / "audit.html").read_text("utf-8")
+    run = certify("audit", tmp_path / "c.csv", "-o", tmp_path, "--json", "--encoding", "cp1250")
+    assert run.records[0]["id"] == "Łódź" and "guessed" not in run.err

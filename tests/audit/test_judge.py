@@ -61,7 +61,13 @@ CASES = {
     "no upper end": ({"claimed_rate": 5, "qber": 0}, "not-certified", "no limit could be proved"),
     "no claim": ({"claimed_rate": ""}, "error", "line 2: give claimed_rate or claimed_length"),
     "two claims": ({"claimed_rate": 0.1, "claimed_length": 5}, "error", "not both"),
-    "zero": ({"claimed_rate": 0}, "error", "claimed_rate: must be above 0"),
+    **{
+        f"rate {text}": ({"claimed_rate": text}, "no-claim", "")
+        for text in ("0", "0.0E+00", "-1.2e-5", "NaN", "-nan", "-Inf", "#N/A", "-")
+    },
+    "negative length": ({"claimed_length": "-120.5"}, "no-claim", ""),
+    "endless rate": ({"claimed_rate": "inf"}, "error", "'inf' is not a number"),
+    "date": ({"claimed_rate": 0.1, "ec_efficiency": "2024-11-12"}, "error", "is a date"),
     "word": ({"claimed_rate": "high"}, "error", "claimed_rate: 'high' is not a number"),
     "decimal comma": ({"claimed_rate": "0,5"}, "error", "more cells than columns"),
     "bad key": ({"claimed_rate": 0.1, "qber": 2}, "error", "channel.qber: must be below 1"),
