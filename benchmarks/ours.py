@@ -8,6 +8,7 @@ from benchmarks.instances import Instance
 from benchmarks.measure import best_of
 from certify import verify_certificate
 from numeric import prove
+from numeric.search.goal import Goal
 from numeric.search.run import Runs
 from numeric.search.search import arithmetic, best_draft
 from numeric.spec.load import load_spec
@@ -20,7 +21,7 @@ def measure(source: Any, keys: dict[str, Any], save: str | None) -> dict[str, An
         certificate.save(save)
     with arithmetic():
         honest = spec.setup().check()
-        search, _ = best_of(lambda: best_draft(spec, Runs(spec, honest), []))
+        search, _ = best_of(lambda: best_draft(Goal.of(spec, []), Runs(spec, honest)))
     verify, result = best_of(lambda: verify_certificate(certificate.text))
     if not result.verified:
         raise SystemExit(result.message)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from difflib import get_close_matches
 
-from numeric.spec.channel import PRESET_KEYS
+from numeric.presets.choice import PRESET_KEYS
 from numeric.spec.keys import KEYS
 
 ID, SPEC, RATE, LENGTH = "id", "spec", "claimed_rate", "claimed_length"

@@ -7,15 +7,13 @@ from math import log10
 
 import numpy as np
 
-from certify.kernel.model.acceptance import Inequality
-from certify.kernel.model.claim import WEIGHTED_RENYI
+from numeric.bounds.run import Run
 from numeric.errors import NoKey
-from numeric.search.costs import most_tests
 from numeric.search.design import Landscape
-from numeric.search.direct import direct
-from numeric.search.linear import as_arrays, least_sum
-from numeric.search.run import Run, Runs
-from numeric.spec.model import Spec
+from numeric.search.goal import Goal
+from numeric.search.methods import direct
+from numeric.search.run import Runs
+from numeric.spec.model import Json
 
 _MOST_DIGITS = 22
 TERMS = {
@@ -27,43 +25,17 @@ TERMS = {
 }
 
 
-def missing_inequality(run: Run) -> str | None:
-    """What a linear test lacks, if it cannot give any key."""
-    spec, shape = run.spec, run.model.shape
-    if spec.bound != WEIGHTED_RENYI:
-        if most_tests(run)[0] < run.n * (1 - 1e-9) or run.model.test_probability > 0.5:
-            return None
-        return (
-            f"{spec.bound} needs a cap on the tests: {{ weights = {{ tests = 1 }}, at_most = … }}"
-        )
-    is_key = np.eye(len(run.labels))[shape.key]
-    if least_sum(spec.inequalities, run.labels, run.n, is_key)[0] > 0.5:
-        return None
-    return (
-        f"{spec.bound} needs a floor on the key rounds: {{ weights = {{ key = 1 }}, at_least = … }}"
-    )
-
-
-def missed_inequality(run: Run) -> str | None:
-    """The first inequality of a linear test that the honest run fails on average."""
-    for weights, floor in zip(*as_arrays(run.spec.inequalities, run.labels), strict=True):
-        if (mean := run.n * float(run.q @ weights)) < floor:
-            labels = [label for label, w in zip(run.labels, weights, strict=True) if w]
-            named = ", ".join(labels[:6])
-            return f"an honest run misses the inequality on {named} by about {floor - mean:,.0f}"
-    return None
-
-
 def precision_lost(run: Run) -> str | None:
     if run.model.survival >= 1e-12 * 1.001:
         return None
     return "past about 120 dB of loss the search loses precision, and may miss some of the key"
 
 
-def shortfall(run: Run, proved: Mapping[str, Fraction]) -> str:
+def shortfall(goal: Goal, run: Run, proved: Mapping[str, Fraction]) -> str:
     """The terms that took the key, largest first, set against the entropy of an endless run."""
-    endless = replace(run, spec=replace(run.spec, rounds=None, monitor="all"))
-    entropy = run.n * max(direct(endless, 0, 0).rate + endless.leak, 0)
+    limit = goal.endless()
+    endless = replace(run, block=limit.block)
+    entropy = run.n * max(direct(limit.bound, endless, 0, 0).rate + endless.leak, 0)
     costs = {name: float(-proved.get(name, 0)) for name in TERMS}
     costs["statistics"] += entropy - float(proved["entropy"])
     worst, *others = sorted(TERMS, key=costs.__getitem__, reverse=True)
@@ -74,26 +46,26 @@ def shortfall(run: Run, proved: Mapping[str, Fraction]) -> str:
     )
 
 
-def remedies(run: Run, runs: Runs) -> Iterator[str]:
-    spec = run.spec
-    yield _rounds_needed(run, runs)
+def remedies(goal: Goal, run: Run, runs: Runs, protocol: Json) -> Iterator[str]:
+    """`protocol` is the claim's field, less the open parameters."""
+    yield _rounds_needed(goal, run, runs)
     for name in ("p_z", "test_probability"):
-        if name in spec.protocol and spec.test in ("threshold", "none"):
+        if name in protocol and not goal.test.stated:
             yield f"Leaving out {name} lets the search choose it."
-    if isinstance(spec.max_tests, int):
+    if isinstance(goal.test.max_tests, int):
         yield "Leaving out max_tests lets the search choose it."
-    if spec.bound != WEIGHTED_RENYI:
-        yield f"The {WEIGHTED_RENYI} bound needs fewer rounds."
+    if goal.bound.remedy:
+        yield goal.bound.remedy
 
 
-def _rounds_needed(run: Run, runs: Runs) -> str:
+def _rounds_needed(goal: Goal, run: Run, runs: Runs) -> str:
     """A sentence on the block size that would give a key, all counts growing in proportion."""
     # The source's brightness hardly moves the answer, and is slow to search with no key.
-    spec, fixed = run.spec, {name: x for name, x in run.design.items() if name == "mean_pairs"}
-    n, start = spec.rounds or 1, dict[str, float]()  # the design that last gave a key
+    fixed = {name: x for name, x in run.design.items() if name == "mean_pairs"}
+    n, start = run.n, dict[str, float]()  # the design that last gave a key
 
     def has_key(digits: float) -> bool:
-        landscape = Landscape(_scaled(spec, Fraction(round(10**digits), n)), runs, fixed=fixed)
+        landscape = Landscape(goal.scaled(Fraction(round(10**digits), n)), runs, fixed=fixed)
         try:
             point = landscape.best(start if high - low < 1 else None, any_key=True)
         except NoKey:
@@ -105,9 +77,7 @@ def _rounds_needed(run: Run, runs: Runs) -> str:
     low, step = log10(n), 1.0
     while low >= _MOST_DIGITS or not has_key(high := min(low + step, _MOST_DIGITS)):
         if low + step >= _MOST_DIGITS:
-            causes = "the noise or the leak" + (
-                ", or tighten the test" if spec.test in ("ball", "linear") else ""
-            )
+            causes = "the noise or the leak" + ", or tighten the test" * goal.test.stated
             return f"No larger run that was tried gives one: reduce {causes}."
         low, step = high, 4 * step
     while high - low > 0.1:
@@ -116,20 +86,3 @@ def _rounds_needed(run: Run, runs: Runs) -> str:
     exponent = int(high)
     mantissa = np.ceil(10 ** (high - exponent + 1) - 1e-9) / 10
     return f"About {mantissa:g}e{exponent} rounds would give one."
-
-
-def _scaled(spec: Spec, factor: Fraction) -> Spec:
-    def grown(count: int) -> int:
-        return round(count * factor)
-
-    return replace(
-        spec,
-        method="direct",
-        rounds=grown(spec.rounds or 1),
-        leak_bits=spec.leak_bits and grown(spec.leak_bits),
-        max_tests=grown(spec.max_tests) if isinstance(spec.max_tests, int) else spec.max_tests,
-        fixed_tests=grown(spec.fixed_tests)
-        if isinstance(spec.fixed_tests, int)
-        else spec.fixed_tests,
-        inequalities=tuple(Inequality(r.weights, r.at_least * factor) for r in spec.inequalities),
-    )

@@ -1,21 +1,22 @@
 """The paper's two algorithms: find a good state, then solve the dual SDP of W's tangent there."""
 
 import warnings
-from fractions import Fraction
 from math import exp, log, sqrt
+from typing import cast
 
 import cvxpy as cp
 import numpy as np
 
 from certify.errors import InputError
-from certify.kernel.bounds.score import least_ball_score
-from numeric.search import abort, objectives, problems, tails
-from numeric.search.climb import climb_one
-from numeric.search.costs import charges, second_order
-from numeric.search.direct import Draft
-from numeric.search.linear import least_sum
-from numeric.search.run import Run, log_of
+from numeric.bounds.base import Bound, Draft
+from numeric.bounds.eat import Eat, crossover, posed_at_statistics, posed_with
+from numeric.bounds.eat_costs import second_order
+from numeric.bounds.posing import Posed
+from numeric.bounds.run import Run
+from numeric.solver import objectives
 from numeric.solver.arrays import LN2, Array, hermitian, inner
+from numeric.solver.climb import climb_one
+from numeric.solver.decimals import log_of
 from numeric.solver.entropy import Entropy
 from numeric.solver.newton import solve
 from numeric.solver.problem import Problem
@@ -24,38 +25,52 @@ LARGEST_BLOCK = 64  # of the SDP, in real rows: Clarabel's time grows as its six
 Constants = tuple[float, float]
 
 
-def algorithm(run: Run, noise: float, notes: list[str]) -> Draft:
+def asymptotic(notes: list[str], bound: Bound, run: Run, order: float, tilt: float) -> Draft:
+    """With no second-order term, the two algorithms are one."""
+    posed, target = bound.pose(run, 0, 0)[0], run.model.mixed()
+    state, scores, offset = _two_steps(posed, target, None, notes)
+    rate = float(scores @ inner(posed.problem.operators, target)) + offset - run.leak
+    return Draft(bound, run, posed, state, scores, 0, rate)
+
+
+def first(notes: list[str], bound: Bound, run: Run, noise: float, tilt: float) -> Draft:
     """Algorithm 1 takes for q₀ the statistics of the honest state with this share of noise."""
-    constants, target = None, run.model.mixed()
-    if run.spec.rounds is None:  # with no second-order term, the two algorithms are one
-        posed = problems.asymptotic(run)
-    elif run.spec.method == "algorithm-1":
-        target = run.model.mixed(max(noise, 1e-11))
-        posed = problems.eat_at_statistics(run, target)
-    else:
-        constants = _crossover_constants(run)
-        posed = _fenchel(run, constants)
+    target = run.model.mixed(max(noise, 1e-11))
+    posed = posed_at_statistics(run, target)
+    state, scores, offset = _two_steps(posed, target, None, notes)
+    return Draft(bound, run, posed, state, scores, *_best_order(bound, run, scores + offset))
+
+
+def second(notes: list[str], bound: Bound, run: Run, order: float, tilt: float) -> Draft:
+    constants = _crossover_constants(run)
+    posed = _fenchel(run, constants)
+    state, scores, offset = _two_steps(posed, run.model.mixed(), constants, notes)
+    return Draft(bound, run, posed, state, scores, *_best_order(bound, run, scores + offset))
+
+
+def _two_steps(
+    posed: Posed, target: Array, constants: Constants | None, notes: list[str]
+) -> tuple[Array, Array, float]:
+    """The state, the scores of its tangent, and the offset that makes them feasible."""
     problem = posed.problem
     found = solve(problem)
     gradient = Entropy(problem.events, found.state, problem.a).gradient
-    q0, first = inner(problem.operators, target), problem.objective.scores @ found.x
+    q0, multipliers = inner(problem.operators, target), problem.objective.scores @ found.x
     scores = _dual_sdp(problem, gradient, q0, constants)
     if scores is None:
         notes.append("Clarabel failed on an SDP, so the multipliers of the first step stood in")
-        scores = first
+        scores = multipliers
     offset = problem.offset(problem.pattern.least(problem.slack(gradient, scores)))
-    if run.spec.rounds is None:
-        return Draft(run, posed, found.state, scores, 0, float(scores @ q0) + offset - run.leak)
-    return Draft(run, posed, found.state, scores, *_best_order(run, scores + offset))
+    return found.state, scores, offset
 
 
 def _crossover_constants(run: Run) -> Constants:
     """c₀ and c₁, with ε_acc = ε_sec and ε̄ = ε_sec/2."""
-    c0 = 2 * sqrt(LN2 * (1 - 2 * log_of(run.spec.secrecy**2 / 8)) / run.n)
+    c0 = 2 * sqrt(LN2 * (1 - 2 * log_of(run.block.secrecy**2 / 8)) / run.n)
     return c0, 1 / sqrt(2 * run.model.test_probability)
 
 
-def _fenchel(run: Run, constants: Constants) -> problems.Posed:
+def _fenchel(run: Run, constants: Constants) -> Posed:
     """The state of this saddle point is the minimiser of the Fenchel primal."""
     c0, c1 = constants
 
@@ -63,9 +78,9 @@ def _fenchel(run: Run, constants: Constants) -> problems.Posed:
         root = sqrt(1 + (c1 * spread) ** 2)
         return c0 * root, c0 * c1**2 * spread / root, c0 * c1**2 / root**3
 
-    q0 = problems.test_distribution(run)
+    q0 = run.statistics.test_distribution
     objective = objectives.bracketed_scores(len(q0), penalty)
-    return problems.eat_with(run, objectives.plus_linear(objective, np.append(q0, [0, 0])))
+    return posed_with(run, objectives.plus_linear(objective, np.append(q0, [0, 0])))
 
 
 def _dual_sdp(
@@ -108,18 +123,11 @@ def _dual_sdp(
     return scores
 
 
-def _best_order(run: Run, g: Array) -> tuple[float, float]:
+def _best_order(bound: Bound, run: Run, g: Array) -> tuple[float, float]:
     """The best β − 1 for this g, to three digits, and the key rate there."""
-    spread, first = float(np.ptp(g)), charges(run, 1e-3)
-    f = problems.crossover(run) @ np.append(g, [g.max(), g.min()])
-    if run.spec.test == "ball":
-        exact = dict(zip(run.model.shape.rounds.tests, map(Fraction, g.tolist()), strict=True))
-        test, gamma = abort.ball(run, first.cap or 0), Fraction(run.model.test_probability)
-        h = float(least_ball_score(test, exact, gamma, run.n) / run.n)
-    elif run.spec.test == "linear":
-        h = least_sum(run.spec.inequalities, run.labels, run.n, f)[0] / run.n
-    else:
-        h = float(run.q @ f) - tails.at_rate(run.q, f, -log(first.abort) / run.n).shift
+    charges = cast(Eat, bound).charges  # a spec gives the algorithms no other finite bound
+    spread, f = float(np.ptp(g)), crossover(run) @ np.append(g, [g.max(), g.min()])
+    h = run.test.least_mean(run.statistics, f, g, charges(run, 1e-3).allowance)
 
     def rate(x: float) -> float:
         return h - second_order(run, x, spread)[0] - charges(run, x).bits / run.n - run.leak

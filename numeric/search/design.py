@@ -12,15 +12,16 @@ from operator import truediv
 
 import numpy as np
 
+from numeric.bounds.base import Draft
+from numeric.bounds.run import Run
 from numeric.errors import NoKey
-from numeric.search import abort
-from numeric.search.climb import Interval, boundary, climb, lowest
-from numeric.search.direct import Draft, direct
-from numeric.search.run import Design, Run, Runs, log_of
-from numeric.spec.model import Spec
+from numeric.presets.base import Design
+from numeric.search.goal import Goal
+from numeric.search.run import Runs
+from numeric.solver.climb import Interval, boundary, climb, lowest
+from numeric.solver.decimals import log_of
 
 ORDER, TILT = "order", "tilt"  # see `direct`
-Method = Callable[[Run, float, float], Draft]
 Point = Mapping[str, float]
 Height = tuple[float, float]  # a key rate, and the probability of a key round
 # p_z and the coin are searched as the log-odds of a test basis, and of a test.
@@ -58,38 +59,34 @@ def _ascend(
 class Landscape:
     """The key rate as a function of the open parameters."""
 
-    def __init__(
-        self, spec: Spec, runs: Runs, method: Method = direct, fixed: Design | None = None
-    ):
-        self.spec, self.runs, self.method = spec, runs, method
-        finite = spec.rounds is not None
+    def __init__(self, goal: Goal, runs: Runs, fixed: Design | None = None):
+        self.goal, self.runs, finite = goal, runs, goal.finite
         self.fixed = (
             dict(fixed or {})
             if finite
-            else {k: x for k, x in _ASYMPTOTIC.items() if k in spec.open}
+            else {k: x for k, x in _ASYMPTOTIC.items() if k in goal.open}
         )
-        self.names = [name for name in RANGES if name in spec.open and name not in self.fixed]
-        # The abort budget limits a design only through what the user fixed of the test.
-        stated = spec.test in ("ball", "linear") or spec.max_tests is not None
-        self.budgeted = finite and stated and spec.max_tests != "expected"
+        self.names = [name for name in RANGES if name in goal.open and name not in self.fixed]
+        self.budgeted = finite and goal.test.limits_design
         self.limited = self.names[0] if self.budgeted and self.names else None
-        if finite and spec.alpha is None and spec.method != "algorithm-2":
+        if finite and goal.bound.stated_order is None and goal.method.takes_order:
             self.names.append(ORDER)
-        if finite and spec.test == "threshold" and spec.method == "direct":
+        if finite and goal.test.tilted and goal.method.takes_tilt:
             self.names.append(TILT)
 
     def run(self, point: Point, digits: int = 17) -> Run:
         chosen = {
-            name: _value(name, point[name], digits) for name in point if name in self.spec.open
+            name: _value(name, point[name], digits) for name in point if name in self.goal.open
         }
-        return self.runs.at(self.spec, self.fixed | chosen)
+        return self.runs.at(self.goal, self.fixed | chosen)
 
     def draft(self, point: Point, rounded: bool = False) -> Draft:
         run = self.run(point, 17 if not rounded else 4 if self.limited is None else 9)
-        order = (self.spec.alpha or Fraction(2)) - 1
+        order = (self.goal.bound.stated_order or Fraction(2)) - 1
         if ORDER in point:
             order = _value(ORDER, point[ORDER], 3 if rounded else 17)
-        return self.method(replace(run, rough=not rounded), float(order), exp(point.get(TILT, 0)))
+        run, tilt = replace(run, rough=not rounded), exp(point.get(TILT, 0))
+        return self.goal.method.draft(self.goal.bound, run, float(order), tilt)
 
     def best(self, start: Point | None = None, any_key: bool = False) -> dict[str, float]:
         """The point of most key or, with `any_key`, the first that has any."""
@@ -132,62 +129,41 @@ class Landscape:
     def _guess(self) -> dict[str, float]:
         """The balance of the leading terms, for a typical variance."""
         point = dict.fromkeys(self.names, -2.3)
-        run, security = self.run(point), -log_of(self.spec.secrecy)
+        run, security = self.run(point), -log_of(self.goal.block.secrecy)
         survival = run.model.survival
+        weight, tilt = self.goal.bound.guess(survival)
         gamma = min(0.8 * (security / (run.n * survival)) ** (1 / 3), 0.2)
         odds = {"p_z": sqrt(gamma), "test_probability": gamma}
         point |= {name: log(x / (1 - x)) for name, x in odds.items() if name in point}
         if ORDER in self.names:
             gamma = max(self.run(point).model.test_probability, 1e-30)
-            weight = 1 if self.spec.bound == "weighted-renyi" else 0.03 * survival
             point[ORDER] = log(min(sqrt(weight * security * gamma / (run.n * survival)), 0.3))
-            if self.spec.method == "algorithm-1":
-                point[ORDER] = log(0.03)
+            if first := self.goal.method.first_order:
+                point[ORDER] = log(first)
         if TILT in self.names:
-            ratio = log_of(self.spec.abort_probability) / -security
-            point[TILT] = log(ratio) / 2 + (-0.4 if self.spec.bound == "weighted-renyi" else 1.5)
+            ratio = log_of(self.goal.test.abort_probability) / -security
+            point[TILT] = log(ratio) / 2 + tilt
         return point
 
     def _allowed(self, point: Point, name: str) -> Interval:
         """The values of one parameter that keep the abort bound within its budget."""
-        spec = self.spec
+        test = self.goal.test
 
         def run(t: float) -> Run:
             return self.run({**point, name: t})
 
-        if isinstance(tests := spec.fixed_tests, int) and name != "mean_pairs":
+        if isinstance(tests := test.fixed_tests, int) and name != "mean_pairs":
             # Far from γ = m/n, the binomial factor takes the whole key.
-            share = tests / (spec.rounds or 1)
+            share = tests / self.goal.block.n
             centre = boundary(lambda t: run(t).model.test_probability <= share, *RANGES[name])
             width = min(1, 5 / sqrt(max(tests, 1)))
-            check_budget(run(centre))
+            test.check_budget(run(centre).statistics)
             return centre - width, centre + width
-        safest = lowest(lambda t: abort.spent(run(t)), RANGES[name])
-        limit = check_budget(run(safest), f", whatever {name} is")
+        safest = lowest(lambda t: test.spent(run(t).statistics), RANGES[name])
+        limit = test.check_budget(run(safest).statistics, f", whatever {name} is")
         low, high = (
-            boundary(lambda t: abort.spent(run(t)) <= limit, safest, end) for end in RANGES[name]
+            boundary(lambda t: test.spent(run(t).statistics) <= limit, safest, end)
+            for end in RANGES[name]
         )
         inset = min(2e-8, (high - low) / 4)  # for the rounding of the parameter
         return low + inset, high - inset
-
-
-def is_fixed_in_full(spec: Spec) -> bool:
-    """Whether the user left the search nothing with which to meet the abort budget."""
-    counted = spec.max_tests is not None or spec.fixed_tests is not None
-    return spec.test == "linear" or (spec.test == "ball" and counted)
-
-
-def check_budget(run: Run, despite: str = "") -> float:
-    """The most that the user's part of the test may spend. Raises NoKey if it spends more."""
-    spent, limit = (
-        abort.spent(run),
-        abort.budget(run) * (1 if is_fixed_in_full(run.spec) else 0.999),
-    )
-    if spent > limit:
-        raise NoKey(
-            f"no key within the abort budget: this test may abort an honest run with probability "
-            f"{min(spent, 1):.2g}{despite}, and abort_probability is "
-            f"{float(run.spec.abort_probability):g}. Loosen the test or raise the budget. To "
-            "certify the test as it is, give every design parameter and the number of tests"
-        )
-    return limit

@@ -1,53 +1,35 @@
 """The [channel] section, as the `honest` field of a claim."""
 
-from fractions import Fraction
-
-from flint import arb
-
 from certify import limits
 from certify.format.fields import Field
 from certify.format.numbers import rational_text
-from certify.format.setup import PRESET
-from certify.kernel.balls.scalar import ball
 from certify.kernel.exact.field import ONE, ZERO, exact
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.presets import Preset
 from certify.kernel.model.protocol import Protocol, check_side, dimension_of
 from certify.kernel.model.rounds import check_protocol
+from numeric.presets.choice import PRESETS
+from numeric.presets.figures import rounded, transmittance
 from numeric.spec.frequencies import fitted_state
 from numeric.spec.mend import mended
 from numeric.spec.model import Json
 from numeric.spec.settings import Settings
 from numeric.spec.values import ket_texts, magnitude, matrix_texts
 
-DIGITS = 15
-PRESET_KEYS = {
-    "bb84": ("qber",),
-    "six-four": ("qber", "rotation_deg"),
-    "two-mub": ("qber",),
-    "optical-bb84": (
-        "distance_km",
-        "detector_efficiency",
-        "dark_count",
-        "misalignment",
-        "mean_pairs",
-    ),
-    "pm-bb84": ("qber", "loss_db"),
-}
 _FORMS = ("channel.ket", "channel.matrix", "channel.kraus", "channel.frequencies")
 
 
-def honest_field(settings: Settings, protocol: Preset | Protocol) -> Json:
-    written = protocol.protocol() if isinstance(protocol, Preset) else protocol
-    forms = [form for form in _FORMS if form in settings]
-    qber_free = protocol.source and "white_noise" in settings and "qber" not in settings
+def honest_field(settings: Settings, stated: Json, shape: Preset | Protocol) -> Json:
+    """`stated` is the claim's `protocol`, and `shape` is what the kernel reads from it."""
+    preset = PRESETS.get(stated.get("preset", ""))
+    forms = [form for form in _FORMS if form in settings and (not preset or preset.takes_state)]
     if forms:
-        field, what = _given_state(settings, written, forms[0]), f"a channel given by {forms[0]}"
-    elif isinstance(protocol, Preset) and not qber_free:
-        field = _preset(settings, protocol)
-        what = f"{protocol.name}, whose channel takes {', '.join(PRESET_KEYS[protocol.name])}"
-    elif protocol.source:
-        field = {"kind": "matrix", "matrix": matrix_texts(_lossy(settings, written))}
+        field = _given_state(settings, _written(shape), forms[0])
+        what = f"a channel given by {forms[0]}"
+    elif preset and (own := preset.honest(settings, stated)):
+        field, what = own, f"{preset.name}, whose channel takes {', '.join(preset.channel_keys)}"
+    elif shape.source:
+        field = {"kind": "matrix", "matrix": matrix_texts(_lossy(settings, _written(shape)))}
         what = "a source's channel, which takes loss_db and white_noise, kraus, or matrix"
     else:
         cause = "is missing; a written-out protocol needs a ket, a matrix or frequencies"
@@ -56,34 +38,8 @@ def honest_field(settings: Settings, protocol: Preset | Protocol) -> Json:
     return field
 
 
-def _preset(settings: Settings, preset: Preset) -> Json:
-    values: dict[str, Fraction | None] = {}
-    if preset.name == "optical-bb84":
-        # The source is midway, so a photon crosses half of the fibre, at 0.2 dB/km.
-        fibre = _transmittance(settings.get("distance_km") / 10)
-        values["mean_pairs"] = settings.design("mean_pairs")
-        values["transmittance"] = _rounded(ball(settings.get("detector_efficiency")) * fibre)
-        values |= {name: settings.get(name) for name in ("dark_count", "misalignment")}
-    else:
-        values["qber"] = qber = settings.required("qber", "give the honest error rate, as in 0.01")
-        if qber > (most := 1 - Fraction(1, preset.dimension)):
-            cause = f"must be at most {most}, the error rate of pure noise; 1% is 0.01"
-            raise settings.error("qber", cause)
-    if preset.name == "six-four":
-        angle = 90 - (90 - settings.get("rotation_deg")) % 180  # half a turn only flips the sign
-        values["tan_half_rotation"] = _rounded(ball(angle / 360).tan_pi())
-    if preset.name == "pm-bb84":
-        values["transmittance"] = _rounded(_transmittance(settings.get("loss_db")))
-    return {"kind": PRESET} | {k: rational_text(v) for k, v in values.items() if v is not None}
-
-
-def _transmittance(loss_db: Fraction) -> arb:
-    return arb(10) ** ball(-loss_db / 10)
-
-
-def _rounded(value: arb) -> Fraction:
-    """Rounded from a ball, not from a float, so that every machine makes the same claim."""
-    return Fraction(value.mid().str(DIGITS, radius=False))
+def _written(shape: Preset | Protocol) -> Protocol:
+    return shape.protocol() if isinstance(shape, Preset) else shape
 
 
 def _dimensions(protocol: Protocol) -> tuple[int, int]:
@@ -105,7 +61,7 @@ def _lossy(settings: Settings, protocol: Protocol) -> Matrix:
             "protocol.bob: the vacuum is index 0, but Bob's outcomes without a value do not cover "
             f"it, so a lost signal can give a click. The signal arrives at indices 1 to {a}"
         )
-    eta = _rounded(_transmittance(loss))
+    eta = rounded(transmittance(loss))
     intact = Matrix.outer([ONE if j == i + vacuum else ZERO for i in range(a) for j in range(b)])
     shares = [1 - eta] * vacuum + [eta * noise / a] * a
     rest = Matrix.of(b, (((j, j), exact(share)) for j, share in enumerate(shares)))

@@ -14,18 +14,18 @@ from certify.errors import InputError, Rejected
 from certify.files.text import plain, quoted
 from certify.files.toml import read_toml, suggest
 from certify.format.fields import Field
-from certify.format.numbers import rational_text
 from certify.format.setup import read_protocol
 from certify.kernel.exact.field import ONE
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.claim import EAT_RENYI, EAT_SMOOTH, AsymptoticClaim, Setup, Witness
 from certify.kernel.model.honest import HonestRun, State
-from certify.kernel.model.presets import CHANNELS, Preset
+from certify.kernel.model.presets import Preset
 from certify.kernel.model.protocol import Protocol, dimension_of
 from certify.kernel.verify import PRECISION_LOCK
 from certify.kernel.work import precisions
+from numeric.presets.choice import PRESETS, family_of
 from numeric.spec.channel import honest_field
-from numeric.spec.model import STAND_INS, Json, Spec
+from numeric.spec.model import Json, Spec
 from numeric.spec.protocol import protocol_field
 from numeric.spec.run import INEQUALITIES, inequalities, run_fields
 from numeric.spec.settings import Settings
@@ -65,12 +65,12 @@ def _read(source: Source, where: str | None) -> tuple[Mapping[str, object], str]
         return source or {}, ""
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a spec is a preset, a path or a mapping, not {type(source).__name__}")
-    if isinstance(source, str) and (preset := source.casefold().replace("_", "-")) in CHANNELS:
+    if isinstance(source, str) and (preset := source.casefold().replace("_", "-")) in PRESETS:
         return {"protocol": {"preset": preset}}, preset
     name = os.fspath(source)
     try:
         if re.fullmatch(r"[\w -]*", name) and not os.path.exists(name):
-            hint = suggest(name, CHANNELS) or f" The presets are {', '.join(CHANNELS)}."
+            hint = suggest(name, PRESETS) or f" The presets are {', '.join(PRESETS)}."
             raise InputError(f"{quoted(name)} is neither a preset nor a file.{hint}")
         return read_toml(Path(name)), name
     except InputError as error:
@@ -85,7 +85,7 @@ def _build(settings: Settings) -> Spec:
     if isinstance(shape, Protocol) and (mended := mended_sides(settings, shape)):
         protocol |= mended
         shape = _shape(protocol, settings.open)
-    honest = honest_field(settings, shape)
+    honest = honest_field(settings, protocol, shape)
     spec = Spec(protocol, honest, tuple(settings.open), **run_fields(settings))
     setup = spec.setup()
     _check_work(setup)
@@ -98,8 +98,9 @@ def _build(settings: Settings) -> Spec:
 
 def _shape(field: Json, left_open: list[str]) -> Preset | Protocol:
     """The protocol with stand-ins for its open parameters, once its size is within the limits."""
-    stand_ins = {name: rational_text(STAND_INS[name]) for name in left_open}
-    protocol = read_protocol(Field(field | stand_ins, "protocol"))
+    family = family_of(field)
+    whole = family.fields(field, {}, family.stand_in(left_open))
+    protocol = read_protocol(Field(whole["protocol"], "protocol"))
     if isinstance(protocol, Protocol):
         dimension_of(protocol.alice, "protocol.source" if protocol.source else "protocol.alice")
         dimension_of(protocol.bob, "protocol.bob")

@@ -6,20 +6,14 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from certify.format.fields import Field
-from certify.format.numbers import rational_text
 from certify.format.setup import read_setup
 from certify.kernel.model.acceptance import Inequality
 from certify.kernel.model.claim import Setup
+from numeric.presets.base import Design, Family
+from numeric.presets.choice import family_of
 
 Json = dict[str, Any]
 TestCount = int | Literal["expected"]  # "expected" is γn, rounded up
-
-# Values that stand for an open design parameter while the shape of a protocol is worked out.
-STAND_INS = {
-    "p_z": Fraction(7, 10),
-    "test_probability": Fraction(1, 10),
-    "mean_pairs": Fraction(1, 10),
-}
 
 
 @dataclass(frozen=True)
@@ -47,14 +41,15 @@ class Spec:
     defaults: Mapping[str, str] = field(default_factory=dict)  # the defaults that were used
     notes: tuple[str, ...] = ()  # for the user, such as the misfit of measured frequencies
 
-    def fields(self, design: Mapping[str, Fraction] = STAND_INS) -> Json:
-        """The claim's `protocol` and `honest`, with these values for the open parameters."""
-        fields = {"protocol": dict(self.protocol), "honest": dict(self.honest)}
-        for name in self.open:
-            fields["honest" if name == "mean_pairs" else "protocol"][name] = rational_text(
-                design[name]
-            )
-        return fields
+    @property
+    def family(self) -> Family:
+        return family_of(self.protocol)
 
-    def setup(self, design: Mapping[str, Fraction] = STAND_INS) -> Setup:
+    def fields(self, design: Design | None = None) -> Json:
+        """The claim's `protocol` and `honest`, with this design or else with the stand-ins."""
+        values = self.family.stand_in(self.open) if design is None else design
+        chosen = {name: values[name] for name in self.open}
+        return self.family.fields(self.protocol, self.honest, chosen)
+
+    def setup(self, design: Design | None = None) -> Setup:
         return read_setup(Field(self.fields(design), "claim"))

@@ -10,44 +10,28 @@ from certify import limits
 from certify.errors import InputError
 from certify.format.numbers import exact_text, rational_text
 from certify.kernel.exact.field import Exact, zeta
-from certify.kernel.model.presets import Preset
+from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.protocol import Outcome, Protocol
-from certify.kernel.model.rounds import check_protocol
-from numeric.spec.channel import PRESET_KEYS
+from numeric.presets.base import Channel, Preset
+from numeric.presets.choice import PRESETS
 from numeric.spec.keys import KEYS, parse_value
 from numeric.spec.load import load_spec
-from numeric.spec.model import STAND_INS, Spec
 from numeric.spec.settings import Settings
 from numeric.spec.values import matrix_texts
-
-_SUMMARIES = {
-    "bb84": "Entanglement-based BB84. Z-Z rounds give the key, and X-X rounds are tests.",
-    "six-four": "BB84 in which Alice also measures Y, so that a rotated frame costs less key.",
-    "two-mub": "BB84 in any dimension, with the computational and the Fourier basis.",
-    "optical-bb84": "BB84 with a down-conversion source midway, loss and dark counts.",
-    "pm-bb84": "Prepare-and-measure BB84 with single photons and loss.",
-}
-# A written-out spec must be complete, so these stand in for what was not given.
-_EXAMPLES = {"p_z": "0.9", "qber": "0.01", "mean_pairs": "0.1", "rounds": "1e8"}
 
 
 def describe_presets() -> str:
     """Each preset with its labels, parameters and defaults."""
-    return "\n".join(map(_description, PRESET_KEYS))
+    return "\n".join(map(_description, PRESETS.values()))
 
 
-def _parameters(name: str) -> list[str]:
-    return ["p_z", *["dimension"] * (name == "two-mub"), *PRESET_KEYS[name]]
-
-
-def _description(name: str) -> str:
-    rounds = check_protocol(Preset(name, STAND_INS["p_z"]).protocol())
-    others = [label for label in rounds.labels if label not in rounds.tests]
-    rows = {"test labels": ", ".join(rounds.tests), "other labels": ", ".join(others)}
-    for key in (KEYS[parameter] for parameter in _parameters(name)):
+def _description(preset: Preset) -> str:
+    tests, others = preset.labels()
+    rows = {"test labels": ", ".join(tests), "other labels": ", ".join(others)}
+    for key in (KEYS[name] for name in preset.keys):
         status = f"default {key.default}" if key.default else "required"
-        rows[key.name] = key.help if key.name in STAND_INS else f"{key.help}; {status}"
-    lines = [f"{name}: {_SUMMARIES[name]}", *(f"  {k:<21}{text}" for k, text in rows.items())]
+        rows[key.name] = key.help if key.name in preset.stand_ins else f"{key.help}; {status}"
+    lines = [f"{preset.name}: {preset.summary}", *(f"  {k:<21}{text}" for k, text in rows.items())]
     return "\n".join(lines) + "\n"
 
 
@@ -55,18 +39,17 @@ def written_out(name: str, overrides: Mapping[str, object]) -> str:
     """A complete spec in TOML with the preset's own operators and honest state."""
     name = str(parse_value("preset", name))
     given = {key: value for key, value in overrides.items() if value is not None}
-    examples = {k: v for k, v in _EXAMPLES.items() if k in (*_parameters(name), "rounds")}
-    if "white_noise" in given and name == "pm-bb84":
-        del examples["qber"]
+    preset = PRESETS[name]
+    examples = preset.examples(given) | {"rounds": "1e8"}
     values = examples | given | {"preset": name}
     spec = load_spec(name, values)
     settings = Settings({}, dict(spec.defaults) | values)
-    chosen = (f"{k} = {_text(settings.optional(k))}" for k in _parameters(name) if k in settings)
-    heading = f"{_SUMMARIES[name]} This is the preset {name} with {', '.join(chosen)}."
+    chosen = (f"{k} = {_text(settings.optional(k))}" for k in preset.keys if k in settings)
+    heading = f"{preset.summary} This is the preset {name} with {', '.join(chosen)}."
     sections = [
         [f"# {line}" for line in textwrap.wrap(heading, 98)],
         _protocol(name, spec.setup().written_out()),
-        _channel(name, spec, settings),
+        _channel(name, preset.written_channel(settings, spec.setup())),
         *(_scalars(section, settings) for section in ("run", "acceptance")),
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"
@@ -101,22 +84,24 @@ def _amplitude(value: Exact, dimension: int) -> str:
     return exact_text(value)
 
 
-def _channel(name: str, spec: Spec, settings: Settings) -> list[str]:
+def _channel(name: str, channel: Channel) -> list[str]:
     lines = ["# The honest run. Secrecy does not depend on it.", "[channel]"]
-    if name in ("six-four", "optical-bb84"):
-        rows = [_row(row) for row in matrix_texts(spec.setup().check().state)]
-        if re.search(rf"\d{{{limits.DIGITS + 1}}}", "".join(rows)):
-            cause = f"written out, the exact state is past the limit of {limits.DIGITS} digits"
-            raise InputError(f"{name}: channel: {cause}; give its figures with fewer digits")
-        return lines + _list("matrix", rows)
-    d = settings.get("dimension")
-    if name == "pm-bb84":
-        lines.append(_setting("loss_db", settings.get("loss_db")))
-    else:
-        lines.append(f"ket = {_row('0' if k % (d + 1) else '1' for k in range(d * d))}")
-    qber = settings.optional("qber")
-    noise = settings.optional("white_noise") if qber is None else qber * d / (d - 1)
-    return [*lines, _setting("white_noise", noise)]
+    for key, value in channel.items():
+        if isinstance(value, Matrix):
+            lines += _list(key, _matrix(name, value))
+        elif isinstance(value, list):
+            lines.append(f"{key} = {_row(value)}")
+        else:
+            lines.append(_setting(key, value))
+    return lines
+
+
+def _matrix(name: str, state: Matrix) -> list[str]:
+    rows = [_row(row) for row in matrix_texts(state)]
+    if re.search(rf"\d{{{limits.DIGITS + 1}}}", "".join(rows)):
+        cause = f"written out, the exact state is past the limit of {limits.DIGITS} digits"
+        raise InputError(f"{name}: channel: {cause}; give its figures with fewer digits")
+    return rows
 
 
 def _scalars(section: str, settings: Settings) -> list[str]:

@@ -2,8 +2,9 @@
 
 from certify import limits
 from certify.format.fields import Field
-from certify.format.numbers import rational_text
-from certify.format.setup import ENTANGLED, PREPARED, PRESET
+from certify.format.setup import ENTANGLED, PREPARED
+from numeric.presets.base import stated
+from numeric.presets.choice import PRESETS
 from numeric.spec.model import Json
 from numeric.spec.settings import Settings
 from numeric.spec.values import (
@@ -22,22 +23,8 @@ _OUTCOME_KEYS = ("announce", "value", "weight", "ket", "matrix", "remainder")
 
 def protocol_field(settings: Settings) -> Json:
     preset = settings.optional("preset")
-    field = _preset(settings, preset) if preset else _written_out(settings)
+    field = PRESETS[preset].protocol(settings) if preset else _written_out(settings)
     settings.finish("protocol", f"the preset {preset}" if preset else "a written-out protocol")
-    return field
-
-
-def _design(settings: Settings, name: str) -> Json:
-    value = settings.design(name)
-    return {} if value is None else {name: rational_text(value)}
-
-
-def _preset(settings: Settings, preset: str) -> Json:
-    field = {"kind": PRESET, "preset": preset} | _design(settings, "p_z")
-    if preset == "two-mub":
-        field["dimension"] = str(settings.get("dimension"))
-    elif settings.optional("dimension") not in (None, 2):
-        raise settings.error("dimension", f"{preset} is for qubits; two-mub takes any dimension")
     return field
 
 
@@ -59,7 +46,7 @@ def _written_out(settings: Settings) -> Json:
     if "protocol.test" in settings:
         field["test"] = _pairs(settings.optional("protocol.test"))
     else:
-        field |= _design(settings, "test_probability")
+        field |= stated({"test_probability": settings.design("test_probability")})
     field["statistics"] = settings.get("statistics")
     if "protocol.key_map" in settings:
         maps = settings.optional("protocol.key_map")

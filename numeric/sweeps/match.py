@@ -11,8 +11,8 @@ from certify.certificate import Result
 from certify.kernel.model.acceptance import Ball, Linear, Threshold
 from certify.kernel.model.claim import AsymptoticClaim, FiniteClaim, RenyiBound
 from certify.kernel.model.honest import HonestRun
-from numeric.search.claims import leak_cap
-from numeric.search.design import is_fixed_in_full
+from numeric.acceptance.choice import acceptance_of
+from numeric.bounds.block import Block
 from numeric.search.search import arithmetic
 from numeric.spec.keys import EXPECTED
 from numeric.spec.model import Spec
@@ -56,7 +56,8 @@ def _checks(spec: Spec, result: Result) -> Checks:
         honest = claim.setup.check()
         yield from _run(spec, claim, honest)
         yield from _test(spec, claim, honest)
-        if spec.test != "none" and spec.max_tests != EXPECTED and not is_fixed_in_full(spec):
+        fixed = spec.max_tests == EXPECTED or acceptance_of(spec).fixed_in_full
+        if spec.test != "none" and not fixed:
             yield "abort_probability", (result.abort_probability or 0) <= spec.abort_probability
 
 
@@ -66,7 +67,7 @@ def _run(spec: Spec, claim: FiniteClaim, honest: HonestRun) -> Checks:
     yield "correctness", claim.correctness == spec.correctness
     if isinstance(claim.bound, RenyiBound):
         yield "alpha", spec.alpha in (None, claim.bound.alpha)
-    yield "leak", claim.leak_bits == leak_cap(spec, honest)
+    yield "leak", claim.leak_bits == Block.of(spec).leak_cap(honest)
 
 
 def _test(spec: Spec, claim: FiniteClaim, honest: HonestRun) -> Checks:

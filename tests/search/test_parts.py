@@ -7,11 +7,13 @@ from scipy.stats import binom
 
 from certify import InputError
 from numeric import prove
-from numeric.search import abort, costs
-from numeric.search.climb import climb, lowest
+from numeric.acceptance.caps import cap_for
+from numeric.bounds.eat_costs import second_order
 from numeric.search.finish import finish
+from numeric.search.goal import Goal
 from numeric.search.run import Runs
 from numeric.search.search import arithmetic, best_draft
+from numeric.solver.climb import climb, lowest
 from numeric.spec.load import load_spec
 
 BB84 = {"qber": "0.01", "rounds": 10**7, "p_z": "0.9"}
@@ -36,8 +38,8 @@ def test_the_float_rate_is_the_proved_rate(keys):
     spec = load_spec("bb84", BB84 | keys)
     with arithmetic():
         honest = spec.setup().check()
-        draft = best_draft(spec, Runs(spec, honest), [])
-        proved = finish(draft, honest).key_length
+        draft = best_draft(Goal.of(spec, []), Runs(spec, honest))
+        proved = finish(draft, spec.fields(), honest).key_length
     assert proved == pytest.approx(draft.rate * spec.rounds, abs=3, rel=1e-9)
 
 
@@ -45,15 +47,15 @@ def test_the_float_rate_is_the_proved_rate(keys):
 def test_the_second_order_term_has_the_derivatives_that_it_states(x):
     spec = load_spec("bb84", BB84 | BALL)
     with arithmetic():
-        run = Runs(spec, spec.setup().check()).at(spec, {})
-    here, up, down = (np.array(costs.second_order(run, x, 3 + h)) for h in (0, 1e-5, -1e-5))
+        run = Runs(spec, spec.setup().check()).at(Goal.of(spec, []), {})
+    here, up, down = (np.array(second_order(run, x, 3 + h)) for h in (0, 1e-5, -1e-5))
     np.testing.assert_allclose(here[1:], (up - down)[:2] / 2e-5, rtol=1e-7)
 
 
 @pytest.mark.parametrize(("n", "gamma"), [(50, 0.5), (10**4, 0.001), (10**12, 0.01)])
 def test_a_cap_is_passed_seldom_and_is_not_wasteful(n, gamma):
     with arithmetic():
-        cap = abort.cap_for(n, gamma, 1e-3)
+        cap = cap_for(n, gamma, 1e-3)
     assert 1e-5 < binom.sf(cap, n, gamma) <= 1e-3
 
 

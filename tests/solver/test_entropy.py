@@ -29,7 +29,7 @@ def case(request):
     spec = load_spec({"protocol": protocol, "channel": {"ket": [1] * (a * b)}}, {"rounds": 1000})
     with arithmetic():
         honest = spec.setup().check()
-        model = Runs(spec, honest).at(spec, {}).model
+        model = Runs(spec, honest).model({})
         yield honest.rounds, model, random_state(rng, a * b), rng
 
 
@@ -85,7 +85,7 @@ def test_a_pattern_has_orthonormal_coordinates(real):
 def test_two_bases_split_into_real_blocks_by_the_difference_of_the_values():
     spec = load_spec("two-mub", {"dimension": 5, "qber": "0.01", "rounds": 1000, "p_z": "0.9"})
     with arithmetic():
-        pattern = Runs(spec, spec.setup().check()).at(spec, {}).model.pattern(True, True)
+        pattern = Runs(spec, spec.setup().check()).model({}).pattern(True, True)
     assert pattern.real
     assert sorted({(k // 5 - k % 5) % 5 for k in block}.pop() for block in pattern.blocks) == [
         *range(5)

@@ -19,6 +19,10 @@ class Tilt:
     variance: float
     divergence: float  # from q, in nats
 
+    @property
+    def hint(self) -> str:
+        return f"{self.s:.6g}"
+
 
 def tilted(q: Array, centred: Array, s: float) -> Tilt:
     exponents = np.where(q > 0, -s * centred, 0)

@@ -1,17 +1,17 @@
 """The terms of the EAT bounds in floats, and the best choice of their free parameters."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from math import exp, expm1, floor, lgamma, log, log1p, log2, sqrt
 
 import numpy as np
 
-from certify.kernel.model.claim import EAT_SMOOTH
-from numeric.search import abort
-from numeric.search.climb import climb_one
-from numeric.search.linear import least_sum
-from numeric.search.run import Run, log_of
+from numeric.acceptance.base import Allowance
+from numeric.acceptance.caps import cap_for
+from numeric.bounds.run import Run
 from numeric.solver.arrays import LN2
+from numeric.solver.climb import climb_one
+from numeric.solver.decimals import log_of
 
 
 @dataclass(frozen=True)
@@ -19,8 +19,7 @@ class Charges:
     """The bits that do not depend on g, and the choices that give them."""
 
     bits: float
-    abort: float  # the budget that is left for a threshold
-    cap: int | None
+    allowance: Allowance
     delta: Fraction | None = None
     smoothing: Fraction | None = None
     hashing: Fraction | None = None
@@ -50,42 +49,28 @@ def second_order(run: Run, x: float, spread: float) -> tuple[float, float, float
     )
 
 
-def charges(run: Run, x: float, deviation: float | None = None) -> Charges:
-    """`deviation` is that of one round's score, if it is known yet."""
-    spec, n, gamma = run.spec, run.n, run.model.test_probability
-    left, cap = abort.budget(run), abort.stated_tests(run)
-    if spec.test == "threshold" or (spec.test == "ball" and cap is None):
-        left = max(left - abort.spent(run), 1e-9 * left)
-    if spec.test == "ball" and cap is None:
-        cap = abort.cap_for(n, gamma, left)
-    if spec.bound == EAT_SMOOTH:
-        return _smooth(run, x, Charges(0, left, cap))
-    if spec.test == "linear":
-        cap = floor(most_tests(run)[0] * (1 + 1e-12))
-    values, security = _sizes(run)[0], -log_of(spec.secrecy)
-    if spec.fixed_tests is not None and cap is not None:
+def renyi_charges(run: Run, x: float, deviation: float | None) -> Charges:
+    n, gamma, allowance = run.n, run.model.test_probability, run.test.allowance(run.statistics)
+    left, cap, fixed = allowance.abort, allowance.cap, run.test.fixed_tests is not None
+    if most := run.test.most_tests(run.statistics):
+        cap = floor(most[0] * (1 + 1e-12))
+    values, security = _sizes(run)[0], -log_of(run.block.secrecy)
+    if fixed and cap is not None:
         security -= _log_binomial(n, cap, gamma)
-    hashing, uncapped, tightening = (1 + 1 / x) * security, Charges(0, left, cap), 0.0
+    hashing, uncapped, tightening = (1 + 1 / x) * security, Allowance(left, cap), 0.0
     if cap is None:  # a cap takes its share of the budget from the threshold
         tests, score = log2(values) * sqrt(gamma), deviation or sqrt(1 / gamma)
         share = min(max(tests / (tests + score), 1e-9), 0.9)
-        cap = abort.cap_for(n, gamma, share * left)
+        cap = cap_for(n, gamma, share * left)
         tightening = -log1p(-share) * score * sqrt(n / (-2 * log(left)))
         left *= 1 - share
-    capped = Charges(hashing + cap * log2(values), left, cap)
-    if spec.fixed_tests is not None:
+    capped = Charges(hashing + cap * log2(values), Allowance(left, cap))
+    if fixed:
         return capped
     delta, bits = _best_delta(n, gamma, values, security)
     if capped.bits + tightening < hashing + bits:
         return capped
-    return replace(uncapped, bits=hashing + bits, delta=delta)
-
-
-def most_tests(run: Run) -> tuple[float, tuple[Fraction, ...]]:
-    """The most test rounds that a linear test accepts, and the multipliers that prove it."""
-    costs = np.where(run.model.shape.is_test, -1.0, 0.0)
-    least, multipliers = least_sum(run.spec.inequalities, run.labels, run.n, costs)
-    return -least, multipliers
+    return Charges(hashing + bits, uncapped, delta=delta)
 
 
 def _best_delta(n: int, gamma: float, values: int, security: float) -> tuple[Fraction, float]:
@@ -97,8 +82,8 @@ def _best_delta(n: int, gamma: float, values: int, security: float) -> tuple[Fra
     return 1 - Fraction(f"{r / (1 + r):.3g}"), bits(r)
 
 
-def _smooth(run: Run, x: float, test: Charges) -> Charges:
-    n, secrecy, (values, secrets) = run.n, run.spec.secrecy, _sizes(run)
+def smooth_charges(run: Run, x: float) -> Charges:
+    n, secrecy, (values, secrets) = run.n, run.block.secrecy, _sizes(run)
     width = 2 * sqrt(n) * log2(1 + 2 * secrets)
     # Each bit of ε̄ costs this much, and each bit of ε_PA costs 2: share ε_sec in that ratio.
     price = 2 / x + 4 + width / sqrt(7 - 4 * log_of(secrecy))
@@ -108,7 +93,7 @@ def _smooth(run: Run, x: float, test: Charges) -> Charges:
     chain = -4 * log_of(smoothing / 4) + 2 * log2(1 + sqrt(1 - float(smoothing / 4) ** 2))
     bits = n * run.model.test_probability * log2(values) + width * sqrt(5 - 2 * both) + chain
     bits += (5 - 2 * both) / x + 2 - 2 * log_of(hashing)
-    return replace(test, bits=bits, smoothing=smoothing, hashing=hashing)
+    return Charges(bits, run.test.allowance(run.statistics), smoothing=smoothing, hashing=hashing)
 
 
 def _log_binomial(n: int, m: int, gamma: float) -> float:

@@ -1,0 +1,1 @@
+"""One file for each preset: its keys, defaults, honest run and open parameters."""

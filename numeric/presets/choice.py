@@ -1,0 +1,18 @@
+"""The one place where a preset's name becomes its object."""
+
+from numeric.presets.base import Family, Json, Preset
+from numeric.presets.bb84 import Bb84
+from numeric.presets.optical_bb84 import OpticalBb84
+from numeric.presets.pm_bb84 import PmBb84
+from numeric.presets.six_four import SixFour
+from numeric.presets.two_mub import TwoMub
+
+PRESETS: dict[str, Preset] = {
+    preset.name: preset for preset in (Bb84(), SixFour(), TwoMub(), OpticalBb84(), PmBb84())
+}
+PRESET_KEYS = {name: preset.channel_keys for name, preset in PRESETS.items()}
+
+
+def family_of(protocol: Json) -> Family:
+    """For a claim's `protocol` field."""
+    return PRESETS[protocol["preset"]] if "preset" in protocol else Family()
