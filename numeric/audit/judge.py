@@ -10,6 +10,7 @@ from flint import ctx
 
 from certify import limits
 from certify.errors import CertifyError, InputError
+from certify.files.text import quoted
 from certify.format.numbers import rational_text
 from certify.format.statement import ASYMPTOTIC
 from certify.kernel.balls.scalar import lower
@@ -59,7 +60,8 @@ def all_certified(findings: Iterable[Finding]) -> bool:
 def judge(row: Row, folder: Path | None = None) -> Finding:
     """The certificates are unsigned. Raises InputError if the row cannot be used."""
     if not row.claim():
-        return Finding(Verdict.NO_CLAIM)
+        typed = row.given.get(RATE) or row.given[LENGTH]
+        return Finding(Verdict.NO_CLAIM, (f"the figure {quoted(typed)} claims no key",))
     searches = Searches(folder)
     finding = _judge(row, searches)
     return replace(finding, reused=not searches.searched)

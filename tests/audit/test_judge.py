@@ -62,7 +62,7 @@ CASES = {
     "no claim": ({"claimed_rate": ""}, "error", "line 2: give claimed_rate or claimed_length"),
     "two claims": ({"claimed_rate": 0.1, "claimed_length": 5}, "error", "not both"),
     **{
-        f"rate {text}": ({"claimed_rate": text}, "no-claim", "")
+        f"rate {text}": ({"claimed_rate": text}, "no-claim", f"'{text}' claims no key")
         for text in ("0", "0.0E+00", "-1.2e-5", "NaN", "-nan", "-Inf", "#N/A", "-")
     },
     "negative length": ({"claimed_length": "-120.5"}, "no-claim", ""),
