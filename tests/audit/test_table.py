@@ -59,7 +59,7 @@ def test_a_column_that_is_nearly_a_key_is_refused(tmp_path, column, key):
 @pytest.mark.parametrize(
     ("preset", "column", "words"),
     [
-        ("pm-bb84", "transmittance", "mean 'loss_db'"),
+        ("pm-bb84", "link attenuation", "mean 'loss_db'"),
         ("pm-bb84", "L (km)", "mean 'loss_db' for pm-bb84"),
         ("optical-bb84", "L (km)", "mean 'distance_km'"),
         ("Optical_BB84", "Total loss [dB]", "mean 'distance_km' for optical-bb84"),
