@@ -18,7 +18,7 @@ _OTHER_NAMES = {
     "rounds": ("n", "signals", "block_size"),
     "dimension": ("d", "dim"),
     "qber": ("error_rate", "error", "honest"),
-    "loss_db": ("loss", "channel_loss", "attenuation", "transmittance"),
+    "loss_db": ("loss", "channel_loss", "attenuation"),
     "distance_km": ("distance", "km", "l", "length"),
     "rotation_deg": ("rotation", "theta", "tan_half_rotation"),
     "detector_efficiency": ("eta", "efficiency"),

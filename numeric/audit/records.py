@@ -75,7 +75,7 @@ def readings(row: Row, respelled_only: bool = False) -> list[str]:
 
 def _same(typed: str, value: str) -> bool:
     """Whether the cell is a word, or a bare decimal of that value, which nobody could misread."""
-    if re.fullmatch(r"\d*\.?\d+(e[+-]?\d+)?", typed, re.IGNORECASE | re.ASCII):
+    if all(re.fullmatch(r"\d*\.?\d+([eE][+-]?\d{1,3})?", x, re.ASCII) for x in (typed, value)):
         return Fraction(typed) == Fraction(value)
     return typed[:1].isalpha() or typed == value
 

@@ -9,12 +9,12 @@ from pathlib import Path
 from certify.errors import InputError
 from certify.files.tables import Table, parse_cell, parse_table
 from certify.files.text import OLD_OFFICE, ZIP, plain, quoted, read_bytes
-from certify.format.numbers import rational_text
 from certify.kernel.model.presets import CHANNELS
 from numeric.audit.columns import ID, KNOWN, LENGTH, RATE, SPEC, advice, meant, spelled
 from numeric.spec.keys import KEYS, parse_value
 from numeric.spec.load import load_spec
 from numeric.spec.model import Spec
+from numeric.sweeps import grid
 
 MAX_ROWS = 10_000
 MAX_COLUMNS = 200
@@ -56,10 +56,7 @@ class Row:
     def used(self) -> dict[str, str]:
         """What the cells of a usable row were read as, the claim's included."""
         claims = {name: self.claim() for name in (RATE, LENGTH) if name in self.given}
-        return {
-            name: rational_text(value) if isinstance(value, Fraction | int) else str(value)
-            for name, value in (self.values() | claims).items()
-        }
+        return {name: grid.text(value) for name, value in (self.values() | claims).items()}
 
     def _cell(self, name: str) -> str:
         text = self.given[name]
