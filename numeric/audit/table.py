@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 from certify.errors import InputError
 from certify.files.tables import Table, parse_cell, parse_table
@@ -48,7 +49,7 @@ class Row:
             return text
         return self.table.parent / text.replace("\\", "/")
 
-    def values(self) -> dict[str, object]:
+    def values(self) -> dict[str, Any]:
         """The value of each spec key that the row gives."""
         names = (name for name in self.given if name in KEYS)
         return {name: parse_value(name, self._cell(name), self.delimiter) for name in names}
