@@ -16,9 +16,10 @@ from certify.format.canonical import canonical_bytes, digest, parse_json
 from certify.format.fields import Field
 from certify.format.statement import read_statement
 from certify.kernel.model.claim import AsymptoticClaim, Claim, FiniteClaim
-from certify.kernel.verify import Proof, verify
+from certify.kernel.verify import Proof
 from certify.meter import metered
 from certify.signing.sshsig import PublicKey, verify_signature
+from certify.work import verify_within_limits
 
 if TYPE_CHECKING:
     from certify.signing.signers import Signers
@@ -125,7 +126,7 @@ def check_text(text: str, name: str, trusted: Signers | None = None) -> Result:
         # The name is free text, so a digest that pins a protocol leaves it out.
         protocol = {k: v for k, v in statement["claim"]["protocol"].items() if k != "name"}
         result = replace(result, protocol_digest=digest(protocol), _claim=claim)
-        result = replace(result, _proof=verify(claim, witness))
+        result = replace(result, _proof=verify_within_limits(claim, witness))
     except Rejected as error:
         return result._reject(error)
     return result if trusted is None else check_signers(result, trusted)

@@ -21,6 +21,7 @@ class Reason(StrEnum):
     INCOMPATIBLE = "incompatible"
     WITNESS_STATE = "bad-witness-state"
     MARGINAL = "bad-marginal"
+    SQUASHING = "bad-squashing"
     OPERATOR = "operator-inequality"
     WEIGHTS = "weights-above-tradeoff"
     EMPTY_TEST = "empty-test"

@@ -13,7 +13,7 @@ from certify.errors import InputError, Reason, Rejected
 from certify.files.text import quoted
 from certify.kernel.balls.scalar import upper
 from certify.kernel.bounds.renyi import hashing_cost
-from certify.kernel.model.acceptance import Counts, VariableLength, Weights, dot
+from certify.kernel.model.acceptance import Counts, Observed, VariableLength, Weights, dot
 from certify.kernel.model.claim import FiniteClaim, RenyiBound
 from certify.kernel.model.rounds import KEY, Rounds
 from certify.kernel.verify import PRECISION_LOCK
@@ -33,6 +33,8 @@ def key_length(
     claim, rounds = finite_claim(result)
     cap, test = leak_cap(claim, leak_bits), claim.acceptance
     checked = check_counts(counts.items(), rounds.labels, claim.rounds)
+    if isinstance(test, Observed):
+        raise InputError("this certificate is about one run that is over, and gives no other a key")
     if isinstance(test, VariableLength):
         length = _variable_length(claim, test.weights, checked, cap)
     else:
@@ -57,7 +59,7 @@ def finite_claim(result: Result) -> tuple[FiniteClaim, Rounds]:
         raise Rejected(result.reason or Reason.MALFORMED, result.message)
     if not isinstance(proof.claim, FiniteClaim):
         raise InputError("an asymptotic certificate gives no key length for a run")
-    return proof.claim, proof.honest.rounds
+    return proof.claim, proof.rounds
 
 
 def leak_cap(claim: FiniteClaim, leak_bits: SupportsIndex | None) -> int:

@@ -9,7 +9,7 @@ from certify.cli.records import epsilons, record
 from certify.cli.summary import summary
 from certify.errors import InputError
 from certify.files.tables import parse_cell
-from certify.kernel.model.acceptance import Counts, VariableLength
+from certify.kernel.model.acceptance import Counts, Observed, VariableLength
 from certify.kernel.model.claim import FiniteClaim
 from certify.kernel.model.rounds import KEY, Rounds
 from certify.keylength import check_counts, finite_claim, key_length, leak_cap
@@ -33,7 +33,7 @@ def run(args: Namespace) -> int:
     except InputError as error:
         raise InputError(f"{args.counts}: {error}") from None
     warnings = cautions(result)
-    if asked is not None and result._proof:
+    if asked is not None and result._proof and result._proof.honest:
         warnings += leak_cautions(result._proof.honest, cap, counts[KEY])
     fields = {
         "file": name,
@@ -60,7 +60,7 @@ def run(args: Namespace) -> int:
 
 
 def _why_abort(claim: FiniteClaim, rounds: Rounds, counts: Counts) -> list[str]:
-    if isinstance(claim.acceptance, VariableLength):
+    if isinstance(claim.acceptance, VariableLength | Observed):
         return ["these counts leave no bit of key"]
     failed = failed_conditions(claim.acceptance, counts, sum(counts[c] for c in rounds.tests))
     return ["these counts fail the acceptance test, which needs:", *(f"  {x}" for x in failed)]

@@ -10,7 +10,7 @@ from certify.kernel.model.claim import AsymptoticClaim, FiniteClaim
 from certify.kernel.model.honest import State
 from certify.kernel.model.rounds import KEY
 from certify.kernel.verify import Proof
-from certify.words.claims import is_variable_length
+from certify.words.claims import honest_figures, is_variable_length
 from certify.words.figures import shown_abort
 from certify.words.findings import cautions
 
@@ -66,7 +66,7 @@ def epsilons(claim: FiniteClaim) -> dict[str, str]:
 
 def _honest(proof: Proof) -> dict[str, Any]:
     honest = proof.claim.setup.honest
-    given = {"white_noise": honest.white_noise} if isinstance(honest, State) else honest
+    given = honest_figures(proof.claim)
     return {
         "kind": "written-out" if isinstance(honest, State) else "preset",
         "parameters": {name: rational_text(value) for name, value in given.items()},

@@ -50,7 +50,7 @@ def _rows(result: Result) -> Iterator[Row]:
     if result.verified and (proof := result._proof):
         claim, share = proof.claim, float(proof.expected.get(KEY, 0))
         run = f"{honest_sentence(claim)}; {share:.6g} of the rounds are key rounds"
-        if isinstance(claim.setup.honest, State):
+        if proof.honest and isinstance(claim.setup.honest, State):
             run += f", with {key_round_noise(proof.honest)}"
         yield "honest run", run
         yield from (

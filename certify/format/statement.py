@@ -1,15 +1,19 @@
 """A statement's JSON, as a claim and a witness. Only shape is checked here, not truth."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 from certify import limits
 from certify.format.fields import Field
+from certify.format.optics import read_optical_witness
 from certify.format.setup import read_setup
 from certify.kernel.model.acceptance import (
     Acceptance,
     Ball,
+    Counter,
     Inequality,
     Linear,
+    Observed,
     Threshold,
     VariableLength,
 )
@@ -22,8 +26,10 @@ from certify.kernel.model.claim import (
     EatBound,
     FiniteClaim,
     RenyiBound,
+    Setup,
     Witness,
 )
+from certify.kernel.model.optical import Optical
 
 FORMAT = "qkd-certify/1"
 ASYMPTOTIC = "asymptotic"
@@ -45,9 +51,11 @@ def read_statement(value: object) -> tuple[Claim, Witness]:
 def read_claim(field: Field) -> Claim:
     if field["rounds"].text() == ASYMPTOTIC:
         return _asymptotic_claim(field)
-    field.only("key_length", "secrecy", "correctness", "leak_bits", "acceptance", *_SHARED)
+    observed = field["acceptance"]["kind"].value == Observed.kind
+    shared = _SHARED[:-1] if observed else _SHARED
+    field.only("key_length", "secrecy", "correctness", "leak_bits", "acceptance", *shared)
     return FiniteClaim(
-        setup=read_setup(field),
+        setup=read_setup(field) if observed else _with_honest(field),
         bound=_bound(field["bound"]),
         acceptance=_acceptance(field["acceptance"]),
         rounds=field["rounds"].integer(),
@@ -63,12 +71,18 @@ def _asymptotic_claim(field: Field) -> AsymptoticClaim:
     field["bound"]["kind"].choice((ASYMPTOTIC,))
     field["bound"].only("kind", "labels")
     return AsymptoticClaim(
-        setup=read_setup(field),
+        setup=_with_honest(field),
         all_labels=field["bound"]["labels"].choice(("tests", "all")) == "all",
         ec_efficiency=field["ec_efficiency"].rational(),
         entropy_lower=field["entropy_lower"].rational(),
         entropy_upper=field.optional("entropy_upper", Field.rational),
     )
+
+
+def _with_honest(field: Field) -> Setup:
+    if "honest" not in field:
+        raise field.error("the field 'honest' is missing")
+    return read_setup(field)
 
 
 def _bound(field: Field) -> EatBound | RenyiBound:
@@ -81,7 +95,11 @@ def _bound(field: Field) -> EatBound | RenyiBound:
 
 
 def _acceptance(field: Field) -> Acceptance:
-    kind = field["kind"].choice(TESTS)
+    kind = field["kind"].choice((*TESTS, Observed.kind))
+    if kind == Observed.kind:
+        field.only("kind", "counters", "offset", "digits")
+        counters = tuple(map(_counter, field["counters"].items(limits.LABELS)))
+        return Observed(counters, field["offset"].rational(), field["digits"].integer())
     if kind == Threshold.kind:
         cap = field.optional("max_tests", Field.integer)
         return Threshold(_inequality(field, "kind", "max_tests"), cap)
@@ -97,17 +115,30 @@ def _acceptance(field: Field) -> Acceptance:
     return VariableLength(field["weights"].weights())
 
 
+def _counter(field: Field) -> Counter:
+    field.only("labels", "count", "weight")
+    labels = (
+        label.text(5 * limits.NAME_CHARACTERS) for label in field["labels"].items(limits.LABELS)
+    )
+    return Counter(tuple(labels), field["count"].integer(), field["weight"].rational())
+
+
 def _inequality(field: Field, *others: str) -> Inequality:
     field.only("weights", "at_least", *others)
     return Inequality(field["weights"].weights(), field["at_least"].rational())
 
 
 def _witness(field: Field, claim: Claim) -> Witness:
-    field.only("tradeoff", "state", *_hints(claim, capped="delta" not in field))
-    return Witness(
+    protocol, hints = claim.setup.protocol, _hints(claim, capped="delta" not in field)
+    if isinstance(protocol, Optical):
+        points = read_optical_witness(field, protocol, hints)
+    else:
+        field.only("tradeoff", "state", *hints)
+        marginal = [field["marginal"].matrix(limits.LOCAL_DIMENSION)] if "marginal" in field else []
+        points = Witness({}, (field["state"].matrix(limits.JOINT_DIMENSION),), tuple(marginal))
+    return replace(
+        points,
         tradeoff=field["tradeoff"].weights(),
-        state=field["state"].matrix(limits.JOINT_DIMENSION),
-        marginal=field.optional("marginal", lambda rows: rows.matrix(limits.LOCAL_DIMENSION)),
         beta=field.optional("beta", Field.rational),
         delta=field.optional("delta", Field.rational),
         smoothing=field.optional("smoothing", Field.rational),
@@ -132,7 +163,7 @@ def _hints(claim: Claim, capped: bool) -> list[str]:
         "hashing": kind == EAT_SMOOTH,
         "multipliers": linear,
         "cap_multipliers": linear and kind == EAT_RENYI and capped,
-        "chernoff": not isinstance(claim.acceptance, Ball),
+        "chernoff": not isinstance(claim.acceptance, Ball | Observed),
     }
     return [name for name in used if used[name]]
 

@@ -11,9 +11,9 @@ from certify.errors import InputError
 from certify.files.tables import parse_cell
 from certify.files.text import plain, quoted
 from certify.files.toml import read_toml, suggest
+from certify.format.setup import PRESETS
 from certify.format.statement import ASYMPTOTIC, BOUNDS
 from certify.gate.policy import Policy
-from certify.kernel.model.presets import CHANNELS
 from certify.signing.signers import read_signers
 
 LIMITS = (
@@ -26,7 +26,7 @@ LIMITS = (
 )
 RULES = ("signers", *LIMITS, "bounds", "presets", "protocol_digests")
 _EXPECTED = "use_expected_length"
-_CHOICES: dict[str, Collection[str]] = {"bounds": (*BOUNDS, ASYMPTOTIC), "presets": CHANNELS}
+_CHOICES: dict[str, Collection[str]] = {"bounds": (*BOUNDS, ASYMPTOTIC), "presets": PRESETS}
 
 
 def read_policy(path: Path) -> Policy:

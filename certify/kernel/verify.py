@@ -6,22 +6,24 @@ Invariants of the kernel:
 - A comparison that is not certain rejects, after a retry at higher precision.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from threading import RLock
 
-from flint import acb_mat, arb, ctx
+from flint import arb, ctx
 
 from certify import limits
 from certify.errors import Reason, require
+from certify.kernel.balls.matrix import certainly_positive
 from certify.kernel.balls.scalar import Undecided, ball, lower, prove_positive, show, upper
-from certify.kernel.balls.spectrum import prove_definite, spectrum
+from certify.kernel.balls.spectrum import spectrum
 from certify.kernel.bounds.abort import abort_probability
 from certify.kernel.bounds.asymptotic import Asymptotic
 from certify.kernel.bounds.eat import Eat
+from certify.kernel.bounds.inequality import Theorem
 from certify.kernel.bounds.renyi import WeightedRenyi
-from certify.kernel.model.acceptance import Inequality, Threshold, VariableLength
+from certify.kernel.model.acceptance import Inequality, Observed, Threshold, VariableLength
 from certify.kernel.model.claim import (
     AsymptoticClaim,
     Claim,
@@ -31,8 +33,7 @@ from certify.kernel.model.claim import (
     in_interval,
 )
 from certify.kernel.model.honest import HonestRun
-from certify.kernel.work import precisions
-from certify.meter import metered
+from certify.kernel.model.rounds import Rounds
 
 PRECISION_LOCK = RLock()  # flint's precision is shared by all threads
 
@@ -42,7 +43,8 @@ class Proof:
     """What was proved. Every figure is a rational, rounded against the claim."""
 
     claim: Claim
-    honest: HonestRun
+    rounds: Rounds
+    honest: HonestRun | None  # None for a run that is over
     precision: int
     margins: Mapping[str, Fraction]  # the room that each inequality has to spare
     terms: Mapping[str, Fraction]  # signed bits; for an asymptotic claim, bits a round
@@ -50,31 +52,36 @@ class Proof:
     expected: Mapping[str, Fraction]  # the honest probability of each label
     ec_efficiency: Fraction | None  # None if the honest run has no errors
     abort_probability: Fraction | None = None
+    sectors: int = 1
+    blocks: int = 1
 
 
-def verify(claim: Claim, witness: Witness) -> Proof:
-    """Prove the claim, or raise Rejected."""
-    with PRECISION_LOCK, metered(limits.WORK, "the total work"):
-        # 1. The work is within its limit.
-        *retried, last = precisions(claim, witness)
+def verify(claim: Claim, witness: Witness, precisions: Sequence[int] = limits.PRECISIONS) -> Proof:
+    """Prove the claim, or raise Rejected. Step 1, the limit on work, is the caller's."""
+    with PRECISION_LOCK:
+        *retried, last = precisions
         # 2. The protocol and the honest state are what they say they are, exactly.
-        honest = claim.setup.check()
+        over = isinstance(claim, FiniteClaim) and isinstance(claim.acceptance, Observed)
+        honest = None if over else claim.setup.check()
+        rounds = claim.setup.rounds() if honest is None else honest.rounds
         for precision in retried:
             try:
-                return _verify_at(precision, claim, witness, honest)
+                return _verify_at(precision, claim, witness, rounds, honest)
             except Undecided:
                 continue
-        return _verify_at(last, claim, witness, honest)
+        return _verify_at(last, claim, witness, rounds, honest)
 
 
-def _verify_at(precision: int, claim: Claim, witness: Witness, honest: HonestRun) -> Proof:
+def _verify_at(
+    precision: int, claim: Claim, witness: Witness, rounds: Rounds, honest: HonestRun | None
+) -> Proof:
     with ctx.workprec(precision):
-        if isinstance(claim, AsymptoticClaim):
-            return _verify_asymptotic(claim, witness, honest)
-        return _verify_finite(claim, witness, honest)
+        if isinstance(claim, FiniteClaim):
+            return _verify_finite(claim, witness, rounds, honest)
+        return _verify_asymptotic(claim, witness, honest or claim.setup.check())
 
 
-def finite_theorem(claim: FiniteClaim, witness: Witness, honest: HonestRun) -> Eat | WeightedRenyi:
+def finite_theorem(claim: FiniteClaim, witness: Witness, rounds: Rounds) -> Eat | WeightedRenyi:
     # 3. The claim's numbers are in range.
     require(claim.rounds >= 1, Reason.RANGE, "claim.rounds must be at least 1")
     limits.within(claim.rounds, limits.ROUNDS, "number of rounds")
@@ -82,41 +89,41 @@ def finite_theorem(claim: FiniteClaim, witness: Witness, honest: HonestRun) -> E
     in_interval(claim.correctness, 0, 1, "claim.correctness")
     require(claim.leak_bits >= 0, Reason.RANGE, "claim.leak_bits is negative")
     require(claim.key_length >= 1, Reason.RANGE, "claim.key_length must be at least 1")
-    claim.acceptance.check(honest.rounds)
+    claim.acceptance.check(rounds)
     # 4. The theorem's premises hold.
     if isinstance(claim.bound, EatBound):
-        return Eat(claim, claim.bound, witness, honest.rounds)
-    return WeightedRenyi(claim, claim.bound, witness, honest.rounds)
+        return Eat(claim, claim.bound, witness, rounds)
+    return WeightedRenyi(claim, claim.bound, witness, rounds)
 
 
-def _operator_inequality(
-    theorem: Eat | WeightedRenyi | Asymptotic, witness: Witness
-) -> tuple[acb_mat, Fraction]:
-    # 5. The witness state is positive definite.
-    size = theorem.rounds.dimension
-    message = f"witness.state must be Hermitian, and {size}×{size}"
-    require(
-        witness.state.size == size and witness.state.is_hermitian(), Reason.WITNESS_STATE, message
-    )
-    state = witness.state.ball()
-    prove_definite(state, Reason.WITNESS_STATE, "witness.state is not positive definite")
-    # 6. The operator inequality holds there.
-    margin = spectrum(theorem.slack(state), Reason.OPERATOR).least()
-    prove_positive(margin, Reason.OPERATOR, f"the operator inequality fails by {show(-margin)}")
-    return state, lower(margin)
+def _operator_inequality(theorem: Theorem) -> dict[str, Fraction]:
+    """With one sector and one block, the result holds the inequality's margin."""
+    # 5. The witness states are positive definite.
+    states, margins = theorem.states(), {}
+    # 6. The operator inequality holds there, in every sector and block.
+    for k, slack in enumerate(theorem.slacks(states)):
+        if theorem.pairs == 1 or not certainly_positive(slack):
+            margin = spectrum(slack, Reason.OPERATOR).least()
+            where = " in sector {}, block {}".format(*divmod(k, len(theorem.blocks)))
+            message = f"the operator inequality fails by {show(-margin)}"
+            prove_positive(margin, Reason.OPERATOR, message + where * (theorem.pairs > 1))
+            margins = {"operator_inequality": lower(margin)} if theorem.pairs == 1 else {}
+    return margins
 
 
-def key_terms(theorem: Eat | WeightedRenyi, honest: HonestRun) -> dict[str, arb]:
+def key_terms(theorem: Eat | WeightedRenyi, honest: HonestRun | None) -> dict[str, arb]:
     """The signed terms whose sum bounds the key length."""
     # 7. Every accepted run scores at least this much.
-    claim, q, score = theorem.claim, honest.distribution(), theorem.score()
-    weights = (
-        claim.acceptance.weights if isinstance(claim.acceptance, VariableLength) else theorem.f
-    )
-    expected = claim.rounds * sum((q[c] * ball(weights[c]) for c in q), arb(0))
-    terms = {"entropy": expected}
+    claim, test, score, mean = theorem.claim, theorem.test, theorem.score(), arb(0)
+    if isinstance(test, Observed):
+        mean = ball(sum(g.count * (g.weight + test.offset) for g in test.counters))
+    elif honest is not None:
+        weights = test.weights if isinstance(test, VariableLength) else theorem.f
+        q = honest.distribution()
+        mean = claim.rounds * sum((q[c] * ball(weights[c]) for c in q), arb(0))
+    terms = {"entropy": mean}
     if score is not None:
-        terms["statistics"] = ball(score) - expected
+        terms["statistics"] = ball(score) - mean
     costs = theorem.costs() | {"error_correction": arb(claim.leak_bits + claim.hash_bits())}
     return terms | {name: -cost for name, cost in costs.items()}
 
@@ -126,9 +133,11 @@ def _expected(honest: HonestRun) -> dict[str, Fraction]:
     return {label: max(lower(q), Fraction(0)) for label, q in honest.distribution().items()}
 
 
-def _verify_finite(claim: FiniteClaim, witness: Witness, honest: HonestRun) -> Proof:
-    theorem = finite_theorem(claim, witness, honest)
-    _, margin = _operator_inequality(theorem, witness)
+def _verify_finite(
+    claim: FiniteClaim, witness: Witness, rounds: Rounds, honest: HonestRun | None
+) -> Proof:
+    theorem, test = finite_theorem(claim, witness, rounds), claim.acceptance
+    margins = _operator_inequality(theorem)
     terms = key_terms(theorem, honest)
     # 8. The key is no longer than the bound, or than the raw key.
     bound = sum(terms.values(), arb(0))
@@ -136,46 +145,56 @@ def _verify_finite(claim: FiniteClaim, witness: Witness, honest: HonestRun) -> P
     message = f"the claimed key is {show(-room)} bits longer than the witness proves"
     prove_positive(room, Reason.KEY_LENGTH, message)
     # A test that only impossible counts pass would make any length true.
-    raw = claim.rounds * max(len(honest.rounds.key_symbols) - 1, 0).bit_length()
+    raw, keys = claim.rounds, set(rounds.key_labels)
+    if isinstance(test, Observed):
+        raw = sum(counter.count for counter in test.counters if keys.intersection(counter.labels))
+    raw *= max(len(rounds.key_symbols) - 1, 0).bit_length()
     message = f"the claimed key is longer than the raw key, which has at most {raw:,} bits"
     require(claim.key_length <= raw, Reason.KEY_LENGTH, message)
     # 9. The abort probability is bounded. A variable-length run aborts if it gets no bit.
-    test = claim.acceptance
+    abort, needed = None, arb(0)
     if isinstance(test, VariableLength):
         test = Threshold(Inequality(test.weights, upper(terms["entropy"] - bound + 1)))
-    abort = abort_probability(test, honest, claim.rounds, witness.chernoff)
-    needed = claim.rounds * honest.correction_entropy()
+    if honest is not None and not isinstance(test, Observed):
+        abort = abort_probability(test, honest, claim.rounds, witness.chernoff)
+        needed = claim.rounds * honest.correction_entropy()
     return Proof(
         claim,
+        rounds,
         honest,
         ctx.prec,
-        margins={"operator_inequality": margin, "key_length": lower(room)},
+        margins=margins | {"key_length": lower(room)},
         terms={name: lower(term) for name, term in terms.items()},
         key_rate=Fraction(claim.key_length, claim.rounds),
-        expected=_expected(honest),
-        ec_efficiency=None if needed.is_zero() else lower(claim.leak_bits / needed),
+        expected={} if honest is None else _expected(honest),
+        ec_efficiency=None if needed.mid().is_zero() else lower(claim.leak_bits / needed),
         abort_probability=abort,
+        sectors=len(theorem.sectors),
+        blocks=len(theorem.blocks),
     )
 
 
 def _verify_asymptotic(claim: AsymptoticClaim, witness: Witness, honest: HonestRun) -> Proof:
     require(claim.ec_efficiency >= 0, Reason.RANGE, "claim.ec_efficiency is negative")
     theorem = Asymptotic(claim, witness, honest)
-    state, margin = _operator_inequality(theorem, witness)
+    margins = _operator_inequality(theorem)
     # 10. The claimed ends enclose the entropy.
     rooms = {"entropy_lower": theorem.lower() - ball(claim.entropy_lower)}
     if claim.entropy_upper is not None:
-        rooms["entropy_upper"] = ball(claim.entropy_upper) - theorem.upper(state)
+        rooms["entropy_upper"] = ball(claim.entropy_upper) - theorem.upper(witness.states[0].ball())
     for name, room in rooms.items():
         prove_positive(room, Reason.ENTROPY, f"claim.{name} is {show(-room)} past what is proved")
     leak = upper(ball(claim.ec_efficiency) * honest.correction_entropy())
     return Proof(
         claim,
+        honest.rounds,
         honest,
         ctx.prec,
-        margins={"operator_inequality": margin} | {name: lower(x) for name, x in rooms.items()},
+        margins=margins | {name: lower(x) for name, x in rooms.items()},
         terms={"entropy": claim.entropy_lower, "error_correction": -leak},
         key_rate=claim.entropy_lower - leak,
         expected=_expected(honest),
         ec_efficiency=claim.ec_efficiency,
+        sectors=len(theorem.sectors),
+        blocks=len(theorem.blocks),
     )

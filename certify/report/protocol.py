@@ -16,7 +16,7 @@ MOST_ITEMS = 40
 
 
 def protocol_section(proof: Proof) -> Markup:
-    setup, rounds = proof.claim.setup, proof.honest.rounds
+    setup, rounds = proof.claim.setup, proof.rounds
     origin = (
         "The verifier built these operators from the preset's parameters."
         if isinstance(setup.protocol, Preset)
@@ -68,7 +68,7 @@ def acceptance_section(proof: Proof) -> Markup:
         tag("p", heading),
         tag("ul", (tag("li", tag("code", line)) for line in conditions[:MOST_ITEMS])),
         _cut(len(conditions), "conditions"),
-        _labels(proof.expected, set(proof.honest.rounds.tests), rounds),
+        _labels(proof.expected, set(proof.rounds.tests), rounds),
         _cut(len(proof.expected), "labels"),
     )
 

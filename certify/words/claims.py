@@ -10,14 +10,17 @@ from certify.kernel.model.acceptance import (
     Counts,
     Inequality,
     Linear,
+    Observed,
     Threshold,
     VariableLength,
     dot,
 )
 from certify.kernel.model.claim import AsymptoticClaim, Claim, FiniteClaim
 from certify.kernel.model.honest import State
+from certify.kernel.model.link import Link
+from certify.kernel.model.optical import Optical
 from certify.kernel.model.presets import Preset
-from certify.kernel.model.protocol import Outcome, size_of
+from certify.kernel.model.protocol import Outcome, Protocol, size_of
 from certify.words.figures import at_least, at_most, exactly
 
 MOST_TERMS = 64
@@ -25,6 +28,7 @@ MOST_TERMS = 64
 _PRESETS = {
     "bb84": "entanglement-based BB84",
     "six-four": "entanglement-based, three bases for Alice and two for Bob",
+    "six-state": "entanglement-based, three bases for each side",
     "two-mub": "entanglement-based, two mutually unbiased bases in dimension {}",
     "optical-bb84": "entanglement-based BB84 with loss",
     "pm-bb84": "prepare-and-measure BB84 with loss",
@@ -43,7 +47,7 @@ def fixed_tests(claim: Claim) -> int | None:
 
 def has_coin(claim: Claim) -> bool:
     protocol = claim.setup.protocol
-    return not isinstance(protocol, Preset) and protocol.test_probability is not None
+    return isinstance(protocol, Protocol) and protocol.test_probability is not None
 
 
 def fixed_tests_sentence(claim: Claim) -> str | None:
@@ -77,7 +81,15 @@ def honest_sentence(claim: Claim) -> str:
     if isinstance(honest, State):
         noise = f", with white noise {exactly(honest.white_noise)}" * bool(honest.white_noise)
         return f"a state written out in the certificate{noise}"
-    return ", ".join(f"{name} = {exactly(value)}" for name, value in honest.items())
+    return ", ".join(f"{name} = {exactly(value)}" for name, value in honest_figures(claim).items())
+
+
+def honest_figures(claim: Claim) -> Mapping[str, Fraction]:
+    honest = claim.setup.honest
+    if isinstance(honest, Link):
+        mean = sum((share * eta for share, eta in honest.profile), Fraction(0))
+        return {"transmittance": mean, "misalignment": honest.misalignment}
+    return {"white_noise": honest.white_noise} if isinstance(honest, State) else honest or {}
 
 
 def protocol_sentence(claim: Claim) -> str:
@@ -86,6 +98,8 @@ def protocol_sentence(claim: Claim) -> str:
     if isinstance(protocol, Preset):
         what = _PRESETS[protocol.name].format(protocol.dimension)
         return f"preset {protocol.name} ({what}), p_z = {exactly(protocol.p_z)}"
+    if isinstance(protocol, Optical):
+        return f"preset {protocol.preset}" if protocol.preset else "written out, optical"
     kind = "prepare-and-measure" if protocol.source else "entanglement-based"
     alice = _side(protocol.alice, "signals" if protocol.source else "outcomes")
     coin = protocol.test_probability
@@ -138,6 +152,11 @@ def acceptance_lines(claim: Claim) -> list[str]:
         return [
             "There is no fixed test. With N(label) the number of rounds with a label, a run may "
             "keep this score, less the bits for error correction and hashing:",
+            _weighted_sum(test.weights),
+        ]
+    if isinstance(test, Observed):
+        return [
+            "There is no test: the claim is about one run, with this score:",
             _weighted_sum(test.weights),
         ]
     heading = "With N(label) the number of rounds with a label, a run is accepted only if:"

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.claim import EAT_RENYI, EAT_SMOOTH, WEIGHTED_RENYI, Claim, FiniteClaim
+from certify.kernel.model.optical import Optical
 from certify.kernel.model.presets import Preset
 from certify.words.claims import fixed_tests_sentence, is_variable_length
 
@@ -54,6 +55,8 @@ def _devices(claim: Claim) -> Iterator[Premise]:
     )
     if isinstance(protocol, Preset):
         vacuum, mixed = protocol.name in ("optical-bb84", "pm-bb84"), False
+    elif isinstance(protocol, Optical):
+        vacuum, mixed = protocol.bob.kind == "identical", False
     else:
         vacuum = any(outcome.value is None for outcome in protocol.alice + protocol.bob)
         mixed = protocol.source and any(isinstance(o.operator, Matrix) for o in protocol.alice)

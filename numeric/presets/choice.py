@@ -5,10 +5,12 @@ from numeric.presets.bb84 import Bb84
 from numeric.presets.optical_bb84 import OpticalBb84
 from numeric.presets.pm_bb84 import PmBb84
 from numeric.presets.six_four import SixFour
+from numeric.presets.six_state import SixState
 from numeric.presets.two_mub import TwoMub
 
 PRESETS: dict[str, Preset] = {
-    preset.name: preset for preset in (Bb84(), SixFour(), TwoMub(), OpticalBb84(), PmBb84())
+    preset.name: preset
+    for preset in (Bb84(), SixFour(), SixState(), TwoMub(), OpticalBb84(), PmBb84())
 }
 PRESET_KEYS = {name: preset.channel_keys for name, preset in PRESETS.items()}
 

@@ -94,9 +94,9 @@ def _proved_least(
     claim, witness = read_statement(_statement(draft, setup, honest, state, least, margin * 1e-3))
     with ctx.workprec(limits.PRECISIONS[1]):
         if isinstance(claim, AsymptoticClaim):
-            slack = Asymptotic(claim, witness, honest).slack(witness.state.ball())
+            slack = Asymptotic(claim, witness, honest).slack(witness.states[0].ball())
         else:
-            slack = finite_theorem(claim, witness, honest).slack(witness.state.ball())
+            slack = finite_theorem(claim, witness, honest.rounds).slack(witness.states[0].ball())
         found = lower(spectrum(slack).least())
     return round_down(found * draft.bound.slack_factor(draft, least), 60)
 
@@ -111,7 +111,7 @@ def _statements(
     claim, witness = read_statement(statement)
     fields, hints = statement["claim"], statement["witness"] | {"state": state}
     if isinstance(claim, FiniteClaim):
-        terms = key_terms(finite_theorem(claim, witness, honest), honest)
+        terms = key_terms(finite_theorem(claim, witness, honest.rounds), honest)
         length = ceil(lower(sum(terms.values(), arb(0)))) - 1
         if length < 1:
             raise ShortOfKey({name: lower(term) for name, term in terms.items()})
@@ -147,6 +147,6 @@ def _upper_ends(
             theorem = Asymptotic(
                 cast(AsymptoticClaim, claim), replace(witness, mixing=mixing), honest
             )
-            yield upper(theorem.upper(witness.state.ball())) + Fraction(margin), mixing
+            yield upper(theorem.upper(witness.states[0].ball())) + Fraction(margin), mixing
         except Rejected:
             continue

@@ -6,6 +6,7 @@ quantity that is 1 + O(a) is held as its difference from 1 over a, so no digit i
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Entropy:
     def __init__(self, events: Sequence[Events], state: Array, a: float) -> None:
         self._parts = [Part(group, state, a) for group in events]
         self._real = not np.iscomplexobj(state)
-        self.gradient = self._sum([part.gradients().sum(0) for part in self._parts], state)
+        self.gradient = self._sum([part.gradients.sum(0) for part in self._parts], state)
 
     def hessian(self, root: Array) -> Callable[[Array], Array]:
         """The map E ↦ R† ∇²W_a[R E R†] R, on a matrix or a stack of them."""
@@ -78,6 +79,7 @@ class Part:
         j = self.j.reshape(len(self.j), -1, self.j.shape[-1])
         return dagger(j) @ rows.reshape(*rows.shape[:-3], *j.shape[1:])
 
+    @cached_property
     def gradients(self) -> Array:
         a, p = self.a, self.p
         own = np.expm1(p * self.log_u) + p * np.expm1(-a * (self.log_u + self.logs[:, None])) / a

@@ -16,13 +16,13 @@ from certify.files.toml import read_toml, suggest
 from certify.format.fields import Field
 from certify.format.setup import read_protocol
 from certify.kernel.exact.field import ONE
-from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.claim import EAT_RENYI, EAT_SMOOTH, AsymptoticClaim, Setup, Witness
 from certify.kernel.model.honest import HonestRun, State
+from certify.kernel.model.optical import Optical
 from certify.kernel.model.presets import Preset
 from certify.kernel.model.protocol import Protocol, dimension_of
 from certify.kernel.verify import PRECISION_LOCK
-from certify.kernel.work import precisions
+from certify.work import precisions
 from numeric.presets.choice import PRESETS, family_of
 from numeric.spec.channel import honest_field
 from numeric.spec.model import Json, Spec
@@ -85,6 +85,8 @@ def _build(settings: Settings) -> Spec:
     if isinstance(shape, Protocol) and (mended := mended_sides(settings, shape)):
         protocol |= mended
         shape = _shape(protocol, settings.open)
+    if isinstance(shape, Optical):
+        raise settings.error("preset", "is not one that the search knows")
     honest = honest_field(settings, protocol, shape)
     spec = Spec(protocol, honest, tuple(settings.open), **run_fields(settings))
     setup = spec.setup()
@@ -96,7 +98,7 @@ def _build(settings: Settings) -> Spec:
     return replace(spec, defaults=settings.defaults, notes=tuple(map(plain, settings.notes)))
 
 
-def _shape(field: Json, left_open: list[str]) -> Preset | Protocol:
+def _shape(field: Json, left_open: list[str]) -> Preset | Protocol | Optical:
     """The protocol with stand-ins for its open parameters, once its size is within the limits."""
     family = family_of(field)
     whole = family.fields(field, {}, family.stand_in(left_open))
@@ -111,7 +113,7 @@ def _shape(field: Json, left_open: list[str]) -> Preset | Protocol:
 def _check_work(setup: Setup) -> None:
     """Refuse, before any long check, a setup for which even the cheapest claim is too much work."""
     claim = AsymptoticClaim(setup, False, Fraction(1), Fraction(0), None)
-    precisions(claim, Witness({}, Matrix.identity(1)))
+    precisions(claim, Witness({}, ()))
 
 
 def _check_premises(settings: Settings, spec: Spec, run: HonestRun) -> None:

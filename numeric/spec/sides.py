@@ -6,7 +6,7 @@ from contextlib import suppress
 from certify.errors import InputError, Reason, Rejected
 from certify.format.fields import Field
 from certify.format.numbers import exact_text
-from certify.format.setup import read_outcome
+from certify.format.outcomes import read_outcome
 from certify.kernel.exact.field import ZERO
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.protocol import Outcome, Protocol, Side, check_side

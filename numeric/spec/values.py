@@ -13,7 +13,7 @@ from certify.files.text import quoted
 from certify.files.toml import MAX_NESTING, suggest
 from certify.format.fields import Field
 from certify.format.numbers import exact_text, rational_text
-from certify.format.setup import NO_VALUE
+from certify.format.outcomes import NO_VALUE
 from certify.kernel.exact.field import Exact, exact
 from certify.kernel.exact.matrix import Matrix
 

@@ -10,7 +10,7 @@ from flint import acb_mat, arb, ctx
 from certify.format.fields import Field
 from certify.format.setup import read_protocol
 from certify.kernel.bounds.asymptotic import Asymptotic
-from certify.kernel.bounds.operators import label_sum
+from certify.kernel.bounds.operators import Operators, label_table, unfold
 from certify.kernel.model.claim import AsymptoticClaim, Setup, Witness
 from certify.kernel.model.honest import State
 from tests.support.kernel import ket, named
@@ -46,7 +46,9 @@ def element(rounds, label):
 def test_label_sum(alice, bob, source, coin):
     rounds = setup(alice, bob, source, coin).check().rounds
     weights = {label: k + 1 for k, label in enumerate(rounds.labels)}
-    found = floats(label_sum(rounds, {label: arb(k) for label, k in weights.items()}))
+    table = label_table(rounds, {label: arb(k) for label, k in weights.items()})
+    left, right = Operators(rounds.alice), Operators(rounds.bob)
+    found = floats(unfold(left.rows.transpose() * table * right.rows, left.size, right.size))
     assert np.allclose(found, sum(k * element(rounds, label) for label, k in weights.items()))
 
 
@@ -61,6 +63,6 @@ def test_the_correction_is_the_projection_on_the_constraints(alice, bob, source,
     span = np.array([x.ravel() for x in constraints]).T
     difference = random_state(np.random.default_rng(1), alice * bob)
     expected = span @ np.linalg.lstsq(span, difference.ravel(), rcond=1e-10)[0]
-    theorem = Asymptotic(claim, Witness(dict.fromkeys(labels, 0), honest.state), honest)
+    theorem = Asymptotic(claim, Witness(dict.fromkeys(labels, 0), (honest.state,)), honest)
     found = floats(theorem._correction(acb_mat(difference.tolist())))
     assert np.abs(found.ravel() - expected).max() < 1e-10

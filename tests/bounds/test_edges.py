@@ -11,7 +11,7 @@ from certify.errors import Reason
 from certify.kernel import verify
 from certify.kernel.balls.matrix import identity
 from certify.kernel.bounds.eat import _log_binomial
-from certify.kernel.bounds.operators import Measurement, _factor, _inverse, measurements
+from certify.kernel.bounds.operators import Measurement, Operators, _factor, _inverse, measurement
 from certify.kernel.bounds.renyi import renyi_tangent
 from certify.kernel.bounds.score import most_tests
 from certify.kernel.exact.field import ONE, ZERO
@@ -35,7 +35,7 @@ def test_the_state_is_checked_before_it_is_used(name):
 
 
 def test_no_renyi_tangent_at_a_singular_state():
-    event = Measurement(arb(1), identity(2), PINCHING)
+    event = Measurement(identity(2), PINCHING)
     with rejected(Reason.WITNESS_STATE, "witness.state is singular"):
         renyi_tangent(event, acb_mat([[1, 0], [0, 0]]), Fraction(3, 2))
 
@@ -43,7 +43,7 @@ def test_no_renyi_tangent_at_a_singular_state():
 def test_no_renyi_tangent_at_a_ratio_of_zero(monkeypatch):
     monkeypatch.setattr(Measurement, "pinch", lambda *_: acb_mat(2, 2))
     with rejected(Reason.WITNESS_STATE, "witness.state is singular"):
-        renyi_tangent(Measurement(arb(1), identity(2), PINCHING), identity(2), Fraction(3, 2))
+        renyi_tangent(Measurement(identity(2), PINCHING), identity(2), Fraction(3, 2))
 
 
 def test_an_indefinite_element_has_no_factor():
@@ -58,7 +58,8 @@ def test_an_event_whose_element_is_zero_is_left_out(party):
         replace(o, weight=ONE if o.announce == "Z" else ZERO) for o in getattr(protocol, party)
     )
     rounds = check_protocol(replace(protocol, **{party: outcomes}))
-    assert (len(rounds.events), len(list(measurements(rounds, with_tests=True)))) == (2, 1)
+    sides = Operators(rounds.alice), Operators(rounds.bob)
+    assert sorted(measurement(event, *sides) is None for event in rounds.events) == [False, True]
 
 
 def test_an_inverse_that_cannot_be_enclosed_is_not_finite():
@@ -91,7 +92,7 @@ def test_a_small_multiplier_proves_a_weak_cap(multiplier, cap):
 @named("symbols, bits", {"one symbol": ("00", 0), "two symbols": ("01", 1)})
 def test_no_key_is_longer_than_the_raw_key(symbols, bits, monkeypatch):
     """The bound is made huge, as it is by a test that only impossible counts pass."""
-    monkeypatch.setattr(verify, "_operator_inequality", lambda *_: (None, Fraction(1)))
+    monkeypatch.setattr(verify, "_operator_inequality", lambda *_: {})
     monkeypatch.setattr(verify, "key_terms", lambda *_: {"entropy": arb(10**20)})
     key_map = [{"pair": ["Z", "Z"], "map": dict(zip("01", symbols, strict=True))}]
     certificate = edit(statement("renyi-written"), {"protocol.key_map": key_map})

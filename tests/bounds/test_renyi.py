@@ -24,8 +24,8 @@ from tests.support.vectors import statement
 def slack(certificate):
     claim, witness = read_statement(certificate)
     with ctx.workprec(128):
-        theorem = finite_theorem(claim, witness, claim.setup.check())
-        return floats(theorem.slack(witness.state.ball()))
+        theorem = finite_theorem(claim, witness, claim.setup.rounds())
+        return floats(theorem.slack(witness.states[0].ball()))
 
 
 def with_scores(certificate, f):

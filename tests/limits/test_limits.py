@@ -9,8 +9,8 @@ from certify import limits
 from certify.api import verify_certificate
 from certify.errors import Reason
 from certify.format.statement import read_statement
-from certify.kernel.work import precisions
 from certify.report.page import render
+from certify.work import precisions
 from tests.support.edited import edited
 from tests.support.kernel import named
 from tests.support.vectors import FOLDER, statement

@@ -10,10 +10,11 @@ from certify.format.fields import Field
 from certify.kernel.balls.hints import approximate_eigenvectors
 from certify.kernel.balls.matrix import certainly_positive, identity
 from certify.kernel.balls.spectrum import spectrum
-from certify.kernel.bounds.operators import Products
+from certify.kernel.bounds.operators import Operators
 from certify.kernel.exact.field import ONE, exact, sqrt
 from certify.kernel.exact.grammar import parse
 from certify.kernel.exact.matrix import Matrix, collect
+from certify.kernel.model.protocol import Side
 from certify.meter import metered, spend
 from tests.support.kernel import named, rejected
 
@@ -35,7 +36,7 @@ COSTLY = {
     "eigenvectors": lambda: approximate_eigenvectors(DENSE),
     "a diagonal spectrum": lambda: spectrum(identity(50)),
     "LDL in balls": lambda: certainly_positive(DENSE),
-    "products of elements": lambda: Products([UNIT], [UNIT]),
+    "products of elements": lambda: Operators(Side(UNIT.size, (), (UNIT,) * 9)),
 }
 
 

@@ -7,7 +7,7 @@ import pytest
 from flint import acb_mat
 
 from certify.kernel.bounds.entropy import entropy_gradient
-from certify.kernel.bounds.operators import measurements
+from certify.kernel.bounds.operators import Operators, measurement
 from certify.kernel.bounds.renyi import renyi_tangent
 from numeric.search.run import Runs
 from numeric.search.search import arithmetic
@@ -46,9 +46,10 @@ def test_the_gradient_is_the_verifiers(case, with_tests):
 def test_the_renyi_gradient_is_the_verifiers(case, a):
     rounds, model, state, _ = case
     total = acb_mat(len(state), len(state))
-    for event in measurements(rounds, with_tests=False):
+    for key in (event for event in rounds.events if event.is_key):
+        event = measurement(key, Operators(rounds.alice), Operators(rounds.bob))
         tangent = renyi_tangent(event, acb_mat(state.tolist()), 1 / (1 - a))
-        total += event.lift(1 - tangent)
+        total += event.lift(1 - tangent) * float(key.weight)
     ours = Entropy(model.events(False), state, float(a)).gradient
     np.testing.assert_allclose(ours, floats(total) / (float(a) * np.log(2)), atol=1e-11)
 

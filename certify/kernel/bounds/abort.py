@@ -8,7 +8,6 @@ from flint import arb
 
 from certify.errors import Reason, require
 from certify.kernel.balls.scalar import ball, upper
-from certify.kernel.exact.field import ZERO
 from certify.kernel.model.acceptance import Ball, Inequality, Linear, Threshold
 from certify.kernel.model.honest import HonestRun
 
@@ -20,7 +19,7 @@ def abort_probability(
 ) -> Fraction:
     """A union bound over the test's conditions, at most 1."""
     q = honest.distribution()
-    gamma = sum(map(honest.probability, honest.rounds.tests), ZERO).ball().real
+    gamma = honest.share(honest.rounds.tests)
     if isinstance(test, Ball):
         total = ball_abort(test, {x: q[x] / gamma for x in test.centre}, gamma, n)
     else:

@@ -8,45 +8,45 @@ from certify.errors import Reason, require
 from certify.kernel.balls.matrix import dagger
 from certify.kernel.balls.scalar import ball
 from certify.kernel.balls.spectrum import prove_definite
-from certify.kernel.bounds.entropy import entropy_gradient
-from certify.kernel.bounds.operators import Products, label_sum, marginal_term
+from certify.kernel.bounds.entropy import entropy_gradient, entropy_tangent
+from certify.kernel.bounds.inequality import Theorem
+from certify.kernel.bounds.operators import Measurement, Operators, fold, unfold
 from certify.kernel.exact.field import ONE, ZERO, zeta
 from certify.kernel.exact.matrix import Matrix, collect, coordinates
 from certify.kernel.model.acceptance import check_labels
 from certify.kernel.model.claim import AsymptoticClaim, Witness
 from certify.kernel.model.honest import HonestRun
+from certify.kernel.model.protocol import Side
 from certify.kernel.model.rounds import Cell
 from certify.meter import ball_steps, spend
 
 
-class Asymptotic:
-    """W counts the key rounds alone. M_x is divided by the honest mass of the tests."""
+class Asymptotic(Theorem):
+    """W counts the key rounds alone. Pooled tests are divided by their honest mass."""
 
     def __init__(self, claim: AsymptoticClaim, witness: Witness, honest: HonestRun) -> None:
-        rounds = honest.rounds
+        rounds, self.honest = honest.rounds, honest
         self.labels = rounds.labels if claim.all_labels else rounds.tests
         check_labels(witness.tradeoff, self.labels, "witness.tradeoff")
-        self.witness, self.honest, self.rounds = witness, honest, rounds
-        tested = sum(map(honest.mass, rounds.tests), ZERO)
+        message = "claim.entropy_upper: an optical protocol has no upper end"
+        require(rounds.protocol.pooled or claim.entropy_upper is None, Reason.INCOMPATIBLE, message)
+        tested = sum(map(honest.mass, rounds.tests), ZERO) if rounds.protocol.pooled else ONE
         require(bool(tested), Reason.RANGE, "the honest run has no test rounds")
         self.divisor = dict.fromkeys(rounds.labels, ONE) | dict.fromkeys(rounds.tests, tested)
+        super().__init__(claim, witness, rounds)
 
-    def _coefficients(self) -> dict[str, arb]:
+    def coefficients(self) -> dict[str, arb]:
+        """With these the inequality reads ∇W(ρ*) + Λ ⊗ I + Σ b_i A_i ⊗ I − Σ g(x) M_x ≻ 0."""
         g = self.witness.tradeoff
         return {c: ball(g[c]) / self.divisor[c].ball().real for c in self.labels}
 
-    def slack(self, state: acb_mat) -> acb_mat:
-        """∇W(ρ*) + Λ ⊗ I − Σ g(x) M_x."""
-        gradient = entropy_gradient(self.rounds, state, with_tests=False)
-        if self.witness.marginal is not None:
-            gradient += marginal_term(self.rounds, self.witness.marginal)
-        return gradient - label_sum(self.rounds, self._coefficients())
+    def inner(self, event: Measurement, state: acb_mat) -> acb_mat:
+        return -entropy_tangent(event, state)
 
     def lower(self) -> arb:
         """g·q̄ − Tr Λ."""
-        terms = (g * self.honest.mass(c).ball().real for c, g in self._coefficients().items())
-        marginal = self.witness.marginal
-        return sum(terms, arb(0)) - (ZERO if marginal is None else marginal.trace()).ball().real
+        terms = (g * self.honest.share((c,), coin=False) for c, g in self.coefficients().items())
+        return sum(terms, arb(0)) - self.ceiling().ball().real
 
     def upper(self, state: acb_mat) -> arb:
         """W(σ) = Tr σ∇W(σ), for a σ near the witness state with exactly the honest statistics."""
@@ -68,23 +68,24 @@ class Asymptotic:
         bob = [*rounds.bob.elements, Matrix.identity(rounds.bob.dimension)]
         constraints: list[tuple[Cell, ...]] = [rounds.cells[c] for c in self.labels]
         constraints += [((i, len(bob) - 1),) for i in range(len(rounds.alice.elements), len(alice))]
-        basis, products = _independent(constraints, alice, bob), Products(alice, bob)
+        basis, sizes = _independent(constraints, alice, bob), (alice[0].size, bob[0].size)
+        left, right = (Operators(Side(s[0].size, (), tuple(s))).rows for s in (alice, bob))
         overlaps = sum((len(side) * side[0].size) ** 2 for side in (alice, bob))
         spend(
             ball_steps(sum(map(len, basis)) ** 2 + 2 * len(basis) ** 2, overlaps + len(basis) ** 3)
         )
-        a, b = ((side * dagger(side)).tolist() for side in (products.alice, products.bob))
+        a, b = ((side * dagger(side)).tolist() for side in (left, right))
         gram = acb_mat(
             [[sum(a[i][k] * b[j][m] for i, j in x for k, m in y) for y in basis] for x in basis]
         )
-        traces = products.traces(difference)
+        traces = left * fold(difference.transpose(), *sizes) * right.transpose()
         misses = acb_mat([[sum(traces[cell] for cell in cells)] for cells in basis])
         solution = gram.real.solve(misses.real, nonstop=True)  # NaN if the precision is too low
         table = acb_mat(len(alice), len(bob))
         for cells, coefficient in zip(basis, solution.entries(), strict=True):
             for cell in cells:
                 table[cell] += coefficient
-        return products.combine(table)
+        return unfold(left.transpose() * table * right, *sizes)
 
 
 def _marginal_basis(size: int, source: bool) -> list[Matrix]:

@@ -6,18 +6,21 @@ from flint import acb_mat, arb
 
 from certify.errors import Reason, Rejected, require
 from certify.kernel.balls.scalar import ball, exp2, log2, show
-from certify.kernel.bounds.entropy import entropy_gradient
-from certify.kernel.bounds.operators import label_sum
+from certify.kernel.bounds.entropy import entropy_tangent
+from certify.kernel.bounds.inequality import Theorem
+from certify.kernel.bounds.operators import Measurement
 from certify.kernel.bounds.score import least_ball_score, least_score, most_tests
 from certify.kernel.model.acceptance import (
     Ball,
     Linear,
+    Observed,
     Threshold,
     VariableLength,
     Weights,
     check_labels,
 )
 from certify.kernel.model.claim import EAT_RENYI, EatBound, FiniteClaim, Witness, in_interval
+from certify.kernel.model.optical import Optical
 from certify.kernel.model.rounds import Rounds
 
 
@@ -27,8 +30,10 @@ def tradeoff(rounds: Rounds, g: Weights, gamma: Fraction) -> dict[str, Fraction]
     return {c: top - (top - g.get(c, top)) / gamma for c in rounds.labels}
 
 
-class Eat:
+class Eat(Theorem):
     """Building one checks the theorem's premises."""
+
+    with_tests = True
 
     def __init__(self, claim: FiniteClaim, bound: EatBound, witness: Witness, rounds: Rounds):
         message = (
@@ -36,7 +41,9 @@ class Eat:
             "marginal fixed. Use the weighted-renyi bound"
         )
         require(not rounds.protocol.source, Reason.INCOMPATIBLE, message)
-        if isinstance(claim.acceptance, VariableLength):
+        message = f"{bound.kind} does not cover sectors and blocks. Use the weighted-renyi bound"
+        require(not isinstance(claim.setup.protocol, Optical), Reason.INCOMPATIBLE, message)
+        if isinstance(claim.acceptance, VariableLength | Observed):
             raise Rejected(Reason.INCOMPATIBLE, f"{bound.kind} has no variable-length form")
         self.test: Threshold | Ball | Linear = claim.acceptance
         self.fixed = isinstance(self.test, Ball) and self.test.fixed
@@ -51,16 +58,19 @@ class Eat:
         rounds.check_weak_dependence()
         check_labels(witness.tradeoff, rounds.tests, "witness.tradeoff")
         self.beta = in_interval(witness.beta, 1, 2, "witness.beta")
-        self.claim, self.witness, self.rounds = claim, witness, rounds
+        super().__init__(claim, witness, rounds)
+        self.claim = claim
         self.f = tradeoff(rounds, witness.tradeoff, self.gamma)
         a, b = rounds.alphabets()
         self.values, self.secrets = a * b, (a + 1) * (b + 1)  # D and d_S
 
-    def slack(self, state: acb_mat) -> acb_mat:
-        """∇W(ρ*) − Σ g(x) M_x."""
+    def coefficients(self) -> dict[str, arb]:
+        """With these the inequality reads ∇W(ρ*) − Σ g(x) M_x ≻ 0."""
         rounds, g = self.rounds, self.witness.tradeoff
-        scaled = {x: ball(g[x] * rounds.weight(x) / self.gamma) for x in rounds.tests}
-        return entropy_gradient(rounds, state, with_tests=True) - label_sum(rounds, scaled)
+        return {x: ball(g[x] * rounds.weight(x) / self.gamma) for x in rounds.tests}
+
+    def inner(self, event: Measurement, state: acb_mat) -> acb_mat:
+        return -entropy_tangent(event, state)
 
     def score(self) -> Fraction:
         """n·h."""

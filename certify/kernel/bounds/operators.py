@@ -1,6 +1,6 @@
 """The operators of a protocol, in balls."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -9,60 +9,57 @@ from flint import acb_mat, arb
 from certify import limits
 from certify.errors import Reason, Rejected
 from certify.kernel.balls.matrix import dagger, identity, kron, stack
-from certify.kernel.balls.scalar import ball
-from certify.kernel.exact.matrix import Matrix
+from certify.kernel.exact.field import ONE
 from certify.kernel.model.protocol import Side
-from certify.kernel.model.rounds import Indices, Rounds
+from certify.kernel.model.rounds import Event, Indices, Rounds
 from certify.meter import ball_steps, spend
 
 
-class Products:
-    """The operators A_i ⊗ B_j. Sums and traces of them are products of small matrices."""
+class Operators:
+    """One side's elements, each flattened into a row, and the factors of their sums."""
 
-    def __init__(self, alice: Sequence[Matrix], bob: Sequence[Matrix]) -> None:
-        self.a, self.b = alice[0].size, bob[0].size
-        left, right = len(alice) * self.a**2, len(bob) * self.b**2
-        spend(ball_steps(left + right, 2 * (left * len(bob) + self.a**2 * right)))
-        self.alice = acb_mat([element.ball().entries() for element in alice])
-        self.bob = acb_mat([element.ball().entries() for element in bob])
+    def __init__(self, side: Side) -> None:
+        self.side, self.size = side, side.dimension
+        spend(ball_steps(len(side.elements) * self.size**2))
+        self.rows = acb_mat([element.ball().entries() for element in side.elements])
+        self.factor = cache(partial(_factor, side))
 
-    def combine(self, coefficients: acb_mat) -> acb_mat:
-        """Σ c_ij A_i ⊗ B_j."""
-        a, b = self.a, self.b
-        flat = (self.alice.transpose() * coefficients * self.bob).tolist()
-        rows = [(i, k * b) for i in range(a) for k in range(b)]
-        return acb_mat([[x for j in range(a) for x in flat[i * a + j][k : k + b]] for i, k in rows])
-
-    def traces(self, state: acb_mat) -> acb_mat:
-        """The table of Tr((A_i ⊗ B_j) state)."""
-        a, b, rows = self.a, self.b, state.transpose().tolist()
-        corners = [(i * b, j * b) for i in range(a) for j in range(a)]
-        flat = acb_mat([[x for k in range(b) for x in rows[i + k][j : j + b]] for i, j in corners])
-        return self.alice * flat * self.bob.transpose()
+    def ray(self, event: Event) -> tuple[str, arb]:
+        """A text that fixes an event up to a factor, and that factor."""
+        trace = self.side.element(event.alice).trace() or ONE
+        parts = [self.side.element(i) * trace.inverse() for i, _ in event.secrets]
+        texts = [[(at, x.order, str(x.poly)) for at, x in part.entries.items()] for part in parts]
+        return repr((self.size, texts, [j for _, j in event.secrets])), trace.ball().real
 
 
-def label_sum(rounds: Rounds, coefficients: Mapping[str, arb]) -> acb_mat:
-    """Σ_c coefficient(c) · Σ A_i ⊗ B_j over the cells of c."""
+def unfold(flat: acb_mat, a: int, b: int) -> acb_mat:
+    """Σ A ⊗ B, from the sum of the products of A as a column and B as a row."""
+    if a == 1:
+        return acb_mat(b, b, flat.entries())
+    rows, places = flat.tolist(), [(i, k * b) for i in range(a) for k in range(b)]
+    return acb_mat([[x for j in range(a) for x in rows[i * a + j][k : k + b]] for i, k in places])
+
+
+def fold(joint: acb_mat, a: int, b: int) -> acb_mat:
+    """The inverse of `unfold`."""
+    rows, corners = joint.tolist(), [(i * b, j * b) for i in range(a) for j in range(a)]
+    return acb_mat([[x for k in range(b) for x in rows[i + k][j : j + b]] for i, j in corners])
+
+
+def label_table(rounds: Rounds, coefficients: Mapping[str, arb]) -> acb_mat:
+    """For each cell, the sum of its labels' coefficients."""
     table = acb_mat(len(rounds.alice.elements), len(rounds.bob.elements))
+    spend(ball_steps(2 * table.nrows() * table.ncols()))
     for label, coefficient in coefficients.items():
         for cell in rounds.cells[label]:
             table[cell] += coefficient
-    return Products(rounds.alice.elements, rounds.bob.elements).combine(table)
-
-
-def marginal_term(rounds: Rounds, marginal: Matrix) -> acb_mat:
-    """Λ ⊗ I. Without a source only the trace of the state is fixed, and Λ is 1×1."""
-    size = rounds.alice.dimension if rounds.protocol.source else 1
-    if marginal.size != size or not marginal.is_hermitian():
-        raise Rejected(Reason.MARGINAL, f"witness.marginal must be Hermitian, and {size}×{size}")
-    return kron(marginal.ball(), identity(rounds.dimension // size))
+    return table
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """M_p = weight · K†K and M_sp = weight · K†J_s†J_sK, with K and each J_s of full row rank."""
+    """M_p = K†K and M_sp = K†J_s†J_sK, with K and each J_s of full row rank."""
 
-    weight: arb
     factor: acb_mat
     secrets: list[acb_mat]
 
@@ -72,22 +69,22 @@ class Measurement:
         return dagger(stack(self.secrets)) * stack(products)
 
     def lift(self, inner: acb_mat) -> acb_mat:
-        """weight · K† inner K."""
-        return dagger(self.factor) * inner * self.factor * self.weight
+        """K† inner K."""
+        return dagger(self.factor) * inner * self.factor
 
 
-def measurements(rounds: Rounds, with_tests: bool) -> Iterator[Measurement]:
-    """The key events, and the test events if asked, except those whose element is zero."""
-    left, right = cache(partial(_factor, rounds.alice)), cache(partial(_factor, rounds.bob))
-    for event in (event for event in rounds.events if event.is_key or with_tests):
-        a, b = left(event.alice), right(event.bob)
-        if a.nrows() and b.nrows():
-            ranks = [left(i).nrows() * right(j).nrows() for i, j in event.secrets]
-            _charge(rounds.dimension, a.nrows() * b.nrows(), ranks)
-            # A secret's element is at most the event's, so J_s = K_sp K†(KK†)⁻¹ has J_s K = K_sp.
-            undo_a, undo_b = (dagger(k) * _inverse(k * dagger(k)) for k in (a, b))
-            secrets = [kron(left(i) * undo_a, right(j) * undo_b) for i, j in event.secrets]
-            yield Measurement(ball(event.weight), kron(a, b), [j for j in secrets if j.nrows()])
+def measurement(event: Event, alice: Operators, bob: Operators) -> Measurement | None:
+    """None if the event's element is zero."""
+    left, right = alice.factor, bob.factor
+    a, b = left(event.alice), right(event.bob)
+    if not (a.nrows() and b.nrows()):
+        return None
+    ranks = [left(i).nrows() * right(j).nrows() for i, j in event.secrets]
+    _charge(alice.size * bob.size, a.nrows() * b.nrows(), ranks)
+    # A secret's element is at most the event's, so J_s = K_sp K†(KK†)⁻¹ has J_s K = K_sp.
+    undo_a, undo_b = (dagger(k) * _inverse(k * dagger(k)) for k in (a, b))
+    secrets = [kron(left(i) * undo_a, right(j) * undo_b) for i, j in event.secrets]
+    return Measurement(kron(a, b), [j for j in secrets if j.nrows()])
 
 
 def _charge(n: int, rank: int, ranks: Sequence[int]) -> None:

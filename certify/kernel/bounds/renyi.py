@@ -8,58 +8,73 @@ from certify.errors import Reason, Rejected, require
 from certify.kernel.balls.matrix import dagger, identity
 from certify.kernel.balls.scalar import ball, exp2, log2, prove_positive
 from certify.kernel.balls.spectrum import spectrum
-from certify.kernel.bounds.operators import Measurement, label_sum, marginal_term, measurements
+from certify.kernel.bounds.inequality import Theorem
+from certify.kernel.bounds.observed import choice_bits
+from certify.kernel.bounds.operators import Measurement
 from certify.kernel.bounds.score import check_weights, least_score
 from certify.kernel.exact.field import ONE
-from certify.kernel.model.acceptance import Ball, Linear, Threshold, VariableLength, check_labels
+from certify.kernel.model.acceptance import (
+    Ball,
+    Linear,
+    Observed,
+    Threshold,
+    VariableLength,
+    check_labels,
+)
 from certify.kernel.model.claim import FiniteClaim, RenyiBound, Witness, in_interval
-from certify.kernel.model.rounds import KEY, Rounds
+from certify.kernel.model.rounds import Event, Rounds
 
 
-class WeightedRenyi:
+class WeightedRenyi(Theorem):
     """Building one checks the theorem's premises."""
+
+    free_marginal = 1
 
     def __init__(self, claim: FiniteClaim, bound: RenyiBound, witness: Witness, rounds: Rounds):
         if isinstance(claim.acceptance, Ball):
             message = "weighted-renyi does not take a ball test, which puts no floor on key rounds"
             raise Rejected(Reason.INCOMPATIBLE, message)
-        self.test: Threshold | Linear | VariableLength = claim.acceptance
+        self.test: Threshold | Linear | VariableLength | Observed = claim.acceptance
         self.alpha = in_interval(bound.alpha, 1, 2, "bound.alpha")
         check_labels(witness.tradeoff, rounds.labels, "witness.tradeoff")
-        self.claim, self.witness, self.rounds, self.f = claim, witness, rounds, witness.tradeoff
+        super().__init__(claim, witness, rounds)
+        self.claim, self.f, a = claim, witness.tradeoff, 1 - 1 / self.alpha
+        self.scale = {c: exp2(ball(a * self.f[c])) for c in rounds.labels}
 
-    def slack(self, state: acb_mat) -> acb_mat:
-        """I, or Λ ⊗ I for a source, less Σ_p 2^(a·f(c(p))) ∇Ψ_p."""
-        rounds, a = self.rounds, 1 - 1 / self.alpha
-        scale = {c: exp2(ball(a * self.f[c])) for c in rounds.labels}
-        total = label_sum(rounds, {c: scale[c] * ball(rounds.weight(c)) for c in scale})
-        # ∇Ψ_p is M_p where there is no secret, so key events add only the difference.
-        for event in measurements(rounds, with_tests=False):
-            inner = renyi_tangent(event, state, self.alpha) - identity(event.factor.nrows())
-            total += event.lift(inner) * scale[KEY]
-        return self._ceiling() - total
-
-    def _ceiling(self) -> acb_mat:
-        marginal = self.witness.marginal
-        if not self.rounds.protocol.source:
-            return identity(self.rounds.dimension)
-        if marginal is None:
-            raise Rejected(Reason.MARGINAL, "witness.marginal is missing, and a source needs it")
-        ceiling, room = marginal_term(self.rounds, marginal), ONE - marginal.trace()
+    def coefficients(self) -> dict[str, arb]:
+        """With these the inequality reads Σ_p 2^(a·f(c(p))) ∇Ψ_p ≺ Λ ⊗ I + Σ_i b_i A_i ⊗ I."""
+        message = "witness.marginal is missing, and a source needs it"
+        require(
+            bool(self.witness.marginals) or not self.rounds.protocol.source,
+            Reason.MARGINAL,
+            message,
+        )
+        room = ONE - self.ceiling()
         require(
             not room or room.is_positive(), Reason.MARGINAL, "witness.marginal: Tr Λ is above 1"
         )
-        return ceiling
+        return {c: x * ball(self.rounds.weight(c)) for c, x in self.scale.items()}
+
+    def inner(self, event: Measurement, state: acb_mat) -> acb_mat:
+        """∇Ψ_p is M_p where there is no secret, so key events add only the difference."""
+        return renyi_tangent(event, state, self.alpha) - identity(event.factor.nrows())
+
+    def gain(self, event: Event) -> arb:
+        return self.scale[str(event.label)]
 
     def score(self) -> Fraction | None:
         """The least accepted Σ f(c) N_c, or None if each run has its own."""
-        if isinstance(self.test, VariableLength):
+        if isinstance(self.test, VariableLength | Observed):
             check_weights(self.test.weights, self.f)
             return None
         return least_score(self.test, self.f, self.claim.rounds, self.witness.multipliers)
 
     def costs(self) -> dict[str, arb]:
-        return {"hashing": hashing_cost(self.alpha, self.claim.secrecy)}
+        costs = {"hashing": hashing_cost(self.alpha, self.claim.secrecy)}
+        if isinstance(self.test, Observed):  # log(n + 1) lets the leak follow from the errors
+            n, price = self.claim.rounds, ball(self.alpha / (self.alpha - 1))
+            costs["choice_of_score"] = price * choice_bits(self.test, self.alpha, n) + log2(n + 1)
+        return costs
 
 
 def hashing_cost(alpha: Fraction, secrecy: Fraction) -> arb:

@@ -95,4 +95,31 @@ class VariableLength:
         check_labels(self.weights, rounds.labels, "acceptance.weights")
 
 
-Acceptance = Threshold | Ball | Linear | VariableLength
+@dataclass(frozen=True)
+class Counter:
+    labels: tuple[str, ...]
+    count: int
+    weight: Fraction
+
+
+@dataclass(frozen=True)
+class Observed:
+    """The counts of one run that is over. A round scores its counter's weight plus the offset."""
+
+    kind: ClassVar[str] = "observed"
+    counters: tuple[Counter, ...]
+    offset: Fraction
+    digits: int
+
+    @property
+    def weights(self) -> Weights:
+        return {c: g.weight + self.offset for g in self.counters for c in g.labels}
+
+    def check(self, rounds: Rounds) -> None:
+        check_labels(self.weights, rounds.labels, "acceptance.counters")
+        sizes = [len(counter.labels) for counter in self.counters]
+        message = "acceptance.counters: one is empty, or a label is in two"
+        require(min(sizes) > 0 and sum(sizes) == len(rounds.labels), Reason.LABELS, message)
+
+
+Acceptance = Threshold | Ball | Linear | VariableLength | Observed

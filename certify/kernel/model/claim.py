@@ -9,29 +9,40 @@ from certify.errors import Reason, Rejected
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.acceptance import Acceptance, Weights
 from certify.kernel.model.honest import HonestRun, State, check_honest
+from certify.kernel.model.link import Link
+from certify.kernel.model.optical import Optical
 from certify.kernel.model.presets import Preset
 from certify.kernel.model.protocol import Protocol
-from certify.kernel.model.rounds import check_protocol
+from certify.kernel.model.receiver import Squashing
+from certify.kernel.model.rounds import Rounds, check_protocol
 
 EAT_RENYI, EAT_SMOOTH, WEIGHTED_RENYI = "eat-renyi", "eat-smooth", "weighted-renyi"
 
 
 @dataclass(frozen=True)
 class Setup:
-    """A protocol with its honest run: a written-out state, or the preset's channel parameters."""
+    """A protocol with its honest run: a state, a link, or the preset's channel parameters.
 
-    protocol: Preset | Protocol
-    honest: State | Mapping[str, Fraction]
+    A claim about a run that is over has no honest run.
+    """
+
+    protocol: Preset | Protocol | Optical
+    honest: State | Link | Mapping[str, Fraction] | None
 
     def written_out(self) -> Protocol:
-        return self.protocol.protocol() if isinstance(self.protocol, Preset) else self.protocol
+        return self.protocol if isinstance(self.protocol, Protocol) else self.protocol.protocol()
+
+    def rounds(self) -> Rounds:
+        return check_protocol(self.written_out())
 
     def check(self) -> HonestRun:
-        rounds = check_protocol(self.written_out())
-        if isinstance(self.honest, State):
-            return check_honest(rounds, self.honest.matrix(rounds))
-        if isinstance(self.protocol, Preset):
-            return check_honest(rounds, self.protocol.honest_state(self.honest))
+        rounds, protocol, honest = self.rounds(), self.protocol, self.honest
+        if isinstance(protocol, Optical) and isinstance(honest, Link):
+            return honest.run(protocol, rounds)
+        if not isinstance(protocol, Optical) and isinstance(honest, State):
+            return check_honest(rounds, honest.matrix(rounds))
+        if isinstance(protocol, Preset) and isinstance(honest, Mapping):
+            return check_honest(rounds, protocol.honest_state(honest))
         raise Rejected(Reason.MALFORMED, "honest: a written-out protocol needs a ket or a matrix")
 
 
@@ -84,8 +95,8 @@ class Witness:
     """No witness can make a false claim pass. The names are those of the file format."""
 
     tradeoff: Weights
-    state: Matrix
-    marginal: Matrix | None = None
+    states: tuple[Matrix, ...]
+    marginals: tuple[Matrix, ...] = ()
     beta: Fraction | None = None
     delta: Fraction | None = None
     smoothing: Fraction | None = None
@@ -94,6 +105,11 @@ class Witness:
     multipliers: tuple[Fraction, ...] = ()
     cap_multipliers: tuple[Fraction, ...] = ()
     chernoff: tuple[Fraction, ...] = ()
+    state_indices: tuple[int, ...] = (0,)
+    baseline: tuple[Fraction, ...] = ()
+    photons: int = 1
+    alice: Squashing | None = None
+    bob: Squashing | None = None
 
 
 def in_interval(value: Fraction | None, low: Fraction | int, high: int, name: str) -> Fraction:

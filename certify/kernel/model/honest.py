@@ -1,7 +1,7 @@
 """The honest run. It sets the expected counts and the abort bound; secrecy does not rest on it."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,7 +10,7 @@ from flint import arb, ctx
 from certify import limits
 from certify.errors import Reason, require
 from certify.kernel.balls.matrix import certainly_positive
-from certify.kernel.balls.scalar import log2
+from certify.kernel.balls.scalar import ball, log2
 from certify.kernel.exact.field import ONE, ZERO, Exact, exact
 from certify.kernel.exact.matrix import Matrix, collect
 from certify.kernel.model.protocol import Operator, check_positive, projector, size_of
@@ -38,11 +38,12 @@ class State:
 
 @dataclass(frozen=True)
 class HonestRun:
-    """A checked state, with table[i, j] = Tr((A_i ⊗ B_j) state)."""
+    """Each cell's probability, to within `error`. It is Tr((A_i ⊗ B_j) state), or a link's."""
 
     rounds: Rounds
     state: Matrix
     table: Mapping[Cell, Exact]
+    error: Fraction = Fraction(0)
 
     def mass(self, label: str) -> Exact:
         """The probability of a label's cells, before any coin."""
@@ -53,7 +54,12 @@ class HonestRun:
 
     def distribution(self) -> dict[str, arb]:
         """q, in which a probability of zero is an exact zero."""
-        return {label: self.probability(label).ball().real for label in self.rounds.labels}
+        return {label: self.share((label,)) for label in self.rounds.labels}
+
+    def share(self, labels: Sequence[str], coin: bool = True) -> arb:
+        """A ball around the probability of these labels together, with or without the coin."""
+        total = sum(map(self.probability if coin else self.mass, labels), ZERO).ball().real
+        return total + arb(0, ball(len(self.table) * self.error).upper()) if self.error else total
 
     def correction_entropy(self) -> arb:
         """Pr[key round] · H(key symbol | Bob's value and the announcements)."""
@@ -64,6 +70,8 @@ class HonestRun:
                 marginal = sum(joint, ZERO)
                 for p in (p.ball().real for p in joint if p and p != marginal):
                     total += p * log2(marginal.ball().real / p)
+        if self.error:  # x·log x moves by at most 2√δ when x moves by δ
+            total += arb(0, (4 * len(self.table) * ball(self.error).sqrt()).upper())
         return total * exact(self.rounds.weight(KEY)).ball().real
 
 

@@ -14,6 +14,7 @@ from certify.kernel.model.protocol import Outcome, Protocol
 CHANNELS = {
     "bb84": ("qber",),
     "six-four": ("qber", "tan_half_rotation"),
+    "six-state": ("qber",),
     "two-mub": ("qber",),
     "optical-bb84": ("mean_pairs", "transmittance", "dark_count", "misalignment"),
     "pm-bb84": ("qber", "transmittance"),
@@ -42,8 +43,8 @@ class Preset:
         x_conjugate = [x[-j] for j in range(d)]
         alice = _basis("Z", p_z, z) + _basis("X", p_x, x)
         bob = _basis("Z", p_z, z) + _basis("X", p_x, x_conjugate)
-        if self.name == "six-four":
-            y = [(ONE, zeta(4)), (ONE, zeta(4, -1))]
+        y = [(ONE, zeta(4)), (ONE, zeta(4, -1))]
+        if self.name in ("six-four", "six-state"):
             alice = _basis("Z", p_z, z) + _basis("X", p_x / 2, x) + _basis("Y", p_x / 2, y)
         if self.name in ("optical-bb84", "pm-bb84"):
             bob = _detector("Z", p_z, z) + _detector("X", p_x, x)
@@ -52,6 +53,9 @@ class Preset:
             alice = bob
         tested = ([o.announce for o in side if o.announce[0] != "Z"] for side in (alice, bob))
         test = tuple(dict.fromkeys((a, b) for a, b in product(*tested)))
+        if self.name == "six-state":
+            bob = _basis("Z", p_z, z) + _basis("X", p_x / 2, x) + _basis("Y", p_x / 2, y[::-1])
+            test = (("X", "X"), ("Y", "Y"))
         return Protocol(alice, bob, (("Z", "Z"),), test, statistics="errors", source=self.source)
 
     def honest_state(self, channel: Mapping[str, Fraction]) -> Matrix:

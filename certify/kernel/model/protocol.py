@@ -24,7 +24,10 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Protocol:
-    """With `source`, Alice's outcomes are the signals that she sends."""
+    """With `source`, Alice's outcomes are the signals that she sends.
+
+    With `pooled`, the rounds outside tests share three labels. Without, each pair has its own.
+    """
 
     alice: tuple[Outcome, ...]
     bob: tuple[Outcome, ...]
@@ -35,6 +38,28 @@ class Protocol:
     key_map: Mapping[Pair, Mapping[str | None, str]] = field(default_factory=dict)
     source: bool = False
     name: str = ""
+    pooled: bool = True
+
+
+@dataclass(frozen=True)
+class Range:
+    """Secrecy holds for any value between the ends. The honest run has the nominal one."""
+
+    nominal: Fraction
+    low: Fraction
+    high: Fraction
+
+    @staticmethod
+    def exactly(value: Fraction) -> "Range":
+        return Range(value, value, value)
+
+    @property
+    def ends(self) -> list[Fraction]:
+        return sorted({self.low, self.high})
+
+    def check(self, most: int, where: str) -> None:
+        message = f"{where}: each must have 0 ≤ low ≤ nominal ≤ high ≤ {most}"
+        require(0 <= self.low <= self.nominal <= self.high <= most, Reason.RANGE, message)
 
 
 @dataclass(frozen=True)
@@ -65,6 +90,14 @@ class Side:
         return values
 
 
+@dataclass(frozen=True)
+class Sector:
+    """A part of Alice's side that Eve can tell from the rest. She may know its key symbols."""
+
+    side: Side
+    secret: bool = True
+
+
 def size_of(operator: Operator) -> int:
     return operator.size if isinstance(operator, Matrix) else len(operator)
 
@@ -93,7 +126,9 @@ def check_side(outcomes: Sequence[Outcome], party: str, source: bool = False) ->
     """Check a POVM, or a source, whose signal ψ with probability p acts as the element p·ψᵀ."""
     size = dimension_of(outcomes, party)
     names = [f"{party}[{k}] ({outcome_name(o.announce, o.value)})" for k, o in enumerate(outcomes)]
-    elements = [_element(o, size, source, name) for o, name in zip(outcomes, names, strict=True)]
+    elements = [
+        check_element(o, size, source, name) for o, name in zip(outcomes, names, strict=True)
+    ]
     total = Matrix.sum(size, elements)
     rest = [k for k, outcome in enumerate(outcomes) if outcome.operator is None]
     message = f"{party}: a POVM has at most one remainder, and a source has none"
@@ -125,7 +160,7 @@ def _off_by(gap: Exact) -> str:
     return f"{word} by {size.str(3, radius=False)}"
 
 
-def _element(outcome: Outcome, size: int, source: bool, where: str) -> Matrix:
+def check_element(outcome: Outcome, size: int, source: bool, where: str) -> Matrix:
     weight, operator = outcome.weight, outcome.operator
     if operator is None:
         return Matrix(size, {})

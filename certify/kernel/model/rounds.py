@@ -23,11 +23,15 @@ class Event:
     Each secret s gives M_sp in the same way, from its own indices.
     """
 
-    is_key: bool
+    label: str | None  # of a key event; a test event has none
     weight: Fraction
     alice: Indices
     bob: Indices
     secrets: tuple[tuple[Indices, Indices], ...]
+
+    @property
+    def is_key(self) -> bool:
+        return self.label is not None
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ class Rounds:
     tests: tuple[str, ...]
     events: tuple[Event, ...]
     key_symbols: frozenset[str]
+    key_labels: tuple[str, ...]
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -108,22 +113,24 @@ def check_protocol(protocol: Protocol) -> Rounds:
     _check_partition(protocol, set(groups))
     coin, keys = protocol.test_probability, set(protocol.key)
     tested = list(groups if protocol.test is None else protocol.test)
-    cells = _test_cells(alice, bob, {pair: groups[pair] for pair in tested}, protocol.statistics)
+    cells = _test_cells(alice, bob, {pair: groups[pair] for pair in tested}, protocol)
     tests, events, symbols = tuple(cells), [], set[str]()
     for a, b in (groups[pair] for pair in tested):
         values = tuple(((i,), (j,)) for i, j in product(a, b))
-        events.append(Event(False, Fraction(1) if coin is None else coin, a, b, values))
-    for pair in protocol.key:
+        events.append(Event(None, Fraction(1) if coin is None else coin, a, b, values))
+    keyed = {pair: KEY if protocol.pooled else "/".join(pair) for pair in protocol.key}
+    for pair, label in keyed.items():
         a, b = groups[pair]
         secrets = _key_secrets(protocol, pair, {alice.outcomes[i][1]: i for i in a})
         symbols |= secrets.keys()
-        cells.setdefault(KEY, []).extend(product(a, b))
+        cells.setdefault(label, []).extend(product(a, b))
         weight = 1 - (coin or Fraction(0))
-        events.append(Event(True, weight, a, b, tuple((s, b) for s in secrets.values())))
+        events.append(Event(label, weight, a, b, tuple((s, b) for s in secrets.values())))
     for pair in sorted(groups.keys() - keys - set(protocol.test or ())):
         a, b = groups[pair]
         silent = _is_silent(alice, a) or _is_silent(bob, b)
-        cells.setdefault(UNDETECTED if silent else DISCARDED, []).extend(product(a, b))
+        label = (UNDETECTED if silent else DISCARDED) if protocol.pooled else "/".join(pair)
+        cells.setdefault(label, []).extend(product(a, b))
     limits.within(len(cells), limits.LABELS, "number of labels")
     return Rounds(
         protocol,
@@ -133,6 +140,7 @@ def check_protocol(protocol: Protocol) -> Rounds:
         tests,
         tuple(event for event in events if len(event.secrets) > 1 and event.weight),
         frozenset(symbols),
+        tuple(dict.fromkeys(keyed.values())),
     )
 
 
@@ -159,18 +167,20 @@ def _is_silent(side: Side, indices: Indices) -> bool:
 
 
 def _test_cells(
-    alice: Side, bob: Side, groups: Mapping[Pair, tuple[Indices, Indices]], statistics: str
+    alice: Side, bob: Side, groups: Mapping[Pair, tuple[Indices, Indices]], protocol: Protocol
 ) -> dict[str, list[Cell]]:
     valued = sum(not (_is_silent(alice, a) or _is_silent(bob, b)) for a, b in groups.values())
     cells: dict[str, list[Cell]] = {}
     for i, j in (cell for a, b in groups.values() for cell in product(a, b)):
         (a, x), (b, y) = alice.outcomes[i], bob.outcomes[j]
-        if statistics == "full":
+        if protocol.statistics == "full":
             label = f"{outcome_name(a, x)}/{outcome_name(b, y)}"
         elif x is None or y is None:
-            label = "no_click"
+            label = "no_click" if protocol.pooled else f"{a}/{b}"
         else:
-            label = (f"{a}/{b}:" if valued > 1 else "") + ("ok" if x == y else "error")
+            label = (f"{a}/{b}:" if valued > 1 or not protocol.pooled else "") + (
+                "ok" if x == y else "error"
+            )
         cells.setdefault(label, []).append((i, j))
     return cells
 

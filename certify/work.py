@@ -14,11 +14,18 @@ from flint import ctx
 from certify import limits
 from certify.kernel.exact.field import Exact
 from certify.kernel.exact.matrix import Matrix
-from certify.kernel.model.acceptance import Ball, Linear, Threshold, VariableLength
+from certify.kernel.model.acceptance import Acceptance, Ball, Linear, Observed, VariableLength
 from certify.kernel.model.claim import AsymptoticClaim, Claim, EatBound, FiniteClaim, Witness
 from certify.kernel.model.honest import State
 from certify.kernel.model.protocol import Operator, Outcome, Protocol, dimension_of
-from certify.meter import ball_steps, spend
+from certify.kernel.verify import PRECISION_LOCK, Proof, verify
+from certify.meter import ball_steps, metered, spend
+
+
+def verify_within_limits(claim: Claim, witness: Witness) -> Proof:
+    with PRECISION_LOCK, metered(limits.WORK, "the total work"):
+        # 1. The work is within its limit.
+        return verify(claim, witness, precisions(claim, witness))
 
 
 def precisions(claim: Claim, witness: Witness) -> list[int]:
@@ -28,7 +35,8 @@ def precisions(claim: Claim, witness: Witness) -> list[int]:
     limits.within(a * b, limits.JOINT_DIMENSION, "joint dimension")
     _check_fields(claim, protocol, witness)
     total = fractions = _rational_steps(claim, witness) if isinstance(claim, FiniteClaim) else 0
-    passes, blocks, fitting = _passes(claim, protocol), _blocks(witness.state), list[int]()
+    passes, fitting = _passes(claim, protocol), list[int]()
+    blocks = [size for state in witness.states[:1] for size in _blocks(state)]
     for precision in limits.PRECISIONS:
         with ctx.workprec(precision):
             spectrum = sum(ball_steps(eigenvectors=size) for size in blocks)
@@ -44,7 +52,7 @@ def _check_fields(claim: Claim, protocol: Protocol, witness: Witness) -> None:
     sides, honest = protocol.alice + protocol.bob, claim.setup.honest
     stated = [x for o in sides for x in (o.weight, *_numbers(o.operator))]
     stated += _numbers(honest.operator) if isinstance(honest, State) else ()
-    for numbers in (stated, [*_numbers(witness.state), *_numbers(witness.marginal)]):
+    for numbers in (stated, [x for m in witness.states + witness.marginals for x in _numbers(m)]):
         order = lcm(*{x.order for x in numbers})
         limits.within(order, limits.FIELD_ORDER, "order of the number field")
 
@@ -63,10 +71,10 @@ def _rational_steps(claim: FiniteClaim, witness: Witness) -> int:
     return len(numbers) * (60 + bits * bits // 50_000)
 
 
-def _test_numbers(test: Threshold | Ball | Linear | VariableLength) -> list[Fraction]:
+def _test_numbers(test: Acceptance) -> list[Fraction]:
     if isinstance(test, Ball):
         return [test.tolerance, *test.centre.values()]
-    if isinstance(test, VariableLength):
+    if isinstance(test, VariableLength | Observed):
         return list(test.weights.values())
     rows = test.inequalities if isinstance(test, Linear) else (test.inequality,)
     return [x for row in rows for x in (row.at_least, *row.weights.values())]

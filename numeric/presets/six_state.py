@@ -1,0 +1,8 @@
+"""The preset six-state."""
+
+from numeric.presets.qudits import Qudits
+
+
+class SixState(Qudits):
+    name = "six-state"
+    summary = "The entanglement-based six-state protocol. X-X and Y-Y rounds are tests."
