@@ -1,5 +1,6 @@
 """Measured frequencies: what their names mean, and whether a state can give them."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
@@ -17,45 +18,55 @@ from certify.kernel.model.protocol import Pair, outcome_name
 from certify.kernel.model.rounds import Cell, Rounds
 from numeric.spec.mend import mended
 from numeric.spec.settings import Settings
+from numeric.spec.totals import levelled, misfit, split
 from numeric.spec.values import only
 
 MISFIT = 1e-3
-FIT_WORK = 10**8  # frequencies and constraints, times the cube of the joint dimension
+SAMPLE = 10**4  # a small table of a laboratory
+LONG_WORK, FIT_WORK = 10**9, 3 * 10**10  # of one step of the fit
 Cells = Mapping[str, list[Cell]]
+_GROUP = 'Give each pair of settings as two sums, such as "X/X:ok" and "X/X:error"'
 
 
 def fitted_state(settings: Settings, field: Field, rounds: Rounds) -> Matrix:
     """The state that fits the frequencies best. The notes say how well."""
-    from numeric.spec.fit import fit
+    from numeric.spec import fit
+    from numeric.spec.elements import Elements
 
     for name in settings.open:
         raise settings.error(name, "is missing; frequencies need the value that they were taken at")
     names = _names(rounds)
-    counts = {name: _count(entry) for name, entry in only(field, names, "name").items()}
-    total = sum(counts.values())
-    if not total:
-        raise field.error("must hold a frequency above 0")
-    cells = {name: names[name] for name in counts}
-    _check_leak(settings, rounds, _covered(field, rounds, cells))
-    inputs = rounds.alice.dimension if rounds.protocol.source else 1
-    work = (len(counts) + inputs**2) * rounds.dimension**3
-    limits.within(work, FIT_WORK, f"{field.path}: work of the fit")
-    result = fit(rounds, list(cells.values()), [float(n / total) for n in counts.values()])
-    allowed = settings.get("max_misfit", f"{MISFIT + _sampling_noise(counts):.3g}")
-    if not result.misfit <= allowed:
-        raise field.error(
-            f"no state can give these statistics: the best fit misses them by {result.misfit:.2g} "
-            f"in total variation, and max_misfit is {float(allowed):.3g}. They are read as shares "
-            "of all the rounds that they cover, so they must agree with the choice of bases too"
-        )
-    note = f"{field.path}: the fitted state misses them by {result.misfit:.1e} in total variation"
-    settings.notes.append(note)
-    if result.share is not None:
+    counts = _counts(field, names)
+    cells, total = {name: names[name] for name in counts}, sum(counts.values())
+    pairs = _pairs(field, rounds, cells)
+    elements = Elements(rounds, list(cells.values()))
+    _check_work(field, fit.work(elements), len(counts), rounds)
+    place = {name: k for k, name in enumerate(counts)}
+    parts = split(pairs, lambda part: fit.fixed_share(elements, [place[name] for name in part]))
+    seen = {name: float(count / total) for name, count in counts.items()}
+    taken = (name for part in parts if part.total(seen) for name in part.names)
+    _check_leak(settings, rounds, {pair for name in taken for pair in pairs[name]})
+    sample = _sample_size(settings, counts)
+    # Totals that one run could give are its weights. Any others come from the times of acquisition.
+    gap = sum(abs(part.total(seen) - part.share) for part in parts) / 2
+    weights = levelled(seen, parts) if gap > _allowance(len(counts), sample) else seen
+    state, masses = fit.fit(elements, list(weights.values()))
+    covered = sum(masses)
+    fitted = {name: p / (covered or 1) for name, p in zip(counts, masses, strict=True)}
+    _judge(settings, field, counts, misfit(seen, fitted, parts), len(parts) > 1, sample)
+    if gap > _allowance(len(parts), sample if "sample_size" in settings else max(total, sample)):
+        part = max(parts, key=lambda part: abs(part.total(seen) - part.share))
         settings.notes.append(
-            f"{field.path}: the fit has them cover {result.share:.3g} of all rounds, a share that "
+            f"{field.path}: the totals are not in the protocol's proportions, so each pair of "
+            f"settings was fitted by itself: {'/'.join(min(pairs[part.names[0]]))} has "
+            f"{part.total(seen):.3g} of them, where the claim has {part.share:.3g}"
+        )
+    if not fit.has_fixed_sum(elements):
+        settings.notes.append(
+            f"{field.path}: the fit has them cover {covered:.3g} of all rounds, a share that "
             "depends on the state. To be sure of the loss, give the rounds without a click too"
         )
-    return mended(result.state, inputs, field.path)[0]
+    return mended(state, elements.inputs, field.path)[0]
 
 
 def _names(rounds: Rounds) -> Cells:
@@ -69,6 +80,15 @@ def _names(rounds: Rounds) -> Cells:
     return dict(names) | {label: list(rounds.cells[label]) for label in rounds.tests}
 
 
+def _counts(field: Field, names: Cells) -> dict[str, Fraction]:
+    if isinstance(field.value, dict) and (size := len(field.value)) > limits.LABELS:
+        raise field.error(f"{size:,} names are past the limit of {limits.LABELS:,}. {_GROUP}")
+    counts = {name: _count(entry) for name, entry in only(field, names, "name").items()}
+    if not any(counts.values()):
+        raise field.error("must hold a frequency above 0")
+    return counts
+
+
 def _count(entry: Field) -> Fraction:
     try:
         count = parse_cell(entry.text(limits.NUMBER_CHARACTERS))
@@ -79,8 +99,8 @@ def _count(entry: Field) -> Fraction:
     return count
 
 
-def _covered(field: Field, rounds: Rounds, cells: Cells) -> set[Pair]:
-    """The pairs of announcements that are named. Each of their outcomes must be named once."""
+def _pairs(field: Field, rounds: Rounds, cells: Cells) -> dict[str, set[Pair]]:
+    """The pairs of announcements behind each name. Each of their outcomes must be named once."""
     alice, bob = rounds.alice.outcomes, rounds.bob.outcomes
     owners: dict[Cell, str] = {}
     for name, cell in ((key, cell) for key, group in cells.items() for cell in group):
@@ -91,7 +111,18 @@ def _covered(field: Field, rounds: Rounds, cells: Cells) -> set[Pair]:
         if (alice[i][0], bob[j][0]) in pairs and (i, j) not in owners:
             name = quoted(f"{outcome_name(*alice[i])}/{outcome_name(*bob[j])}")
             raise field.error(f"no frequency counts the outcomes {name}; give 0 if none was seen")
-    return pairs
+    return {name: {(alice[i][0], bob[j][0]) for i, j in group} for name, group in cells.items()}
+
+
+def _check_work(field: Field, work: int, names: int, rounds: Rounds) -> None:
+    size = f"{names:,} frequencies in dimension {rounds.dimension}"
+    if work > FIT_WORK:
+        raise field.error(
+            f"the work of the fit, {work:.1e} for {size}, is past the limit of {FIT_WORK:.0e}. "
+            f"{_GROUP}, leave some pairs out, or give your own fit as channel.matrix"
+        )
+    if work > LONG_WORK:  # the notes come too late for this
+        logging.getLogger(__name__).warning("note: fitting %s; this can take a while", size)
 
 
 def _check_leak(settings: Settings, rounds: Rounds, covered: set[Pair]) -> None:
@@ -105,12 +136,44 @@ def _check_leak(settings: Settings, rounds: Rounds, covered: set[Pair]) -> None:
             raise settings.error("channel.frequencies", f"{cause}, and so is the leak. {cure}")
 
 
-def _sampling_noise(counts: Mapping[str, Fraction]) -> float:
-    """For N whole counts of k kinds, the total variation that sampling passes once in 10⁶.
+def _sample_size(settings: Settings, counts: Mapping[str, Fraction]) -> int:
+    """Figures may have been scaled. Only a few whole counts show that the sample is a small one."""
+    whole = max(counts.values()) > 1 and all(n.denominator == 1 for n in counts.values())
+    default = min(sum(counts.values()), SAMPLE) if whole else SAMPLE
+    return int(settings.get("sample_size", str(default)))
+
+
+def _judge(
+    settings: Settings,
+    field: Field,
+    counts: Mapping[str, Fraction],
+    missed: float,
+    apart: bool,
+    sample: int,
+) -> None:
+    """Refuse a misfit that the sample's size does not explain, and note any other."""
+    allowed = settings.get("max_misfit", f"{_allowance(len(counts), sample):.3g}")
+    if not missed <= allowed:
+        cure = "Check the names, and the order and phases of the kets"
+        if not apart:
+            cure += ", and that the totals agree with the choice of bases"
+        if "max_misfit" not in settings:
+            cure += f". This allows for the noise of {sample:,} counts: if there were fewer, give "
+            cure += "channel.sample_size, or raise channel.max_misfit to take the fit as it is"
+        raise field.error(
+            f"no state can give these statistics: the best fit misses them by {missed:.2g} "
+            f"in total variation, and max_misfit is {float(allowed):.3g}. {cure}"
+        )
+    note = f"{field.path}: the fitted state misses them by {missed:.1e} in total variation"
+    total = sample if "sample_size" in settings else sum(counts.values())
+    if missed > _allowance(len(counts), total):
+        note += f", which is more than the sampling noise of {float(total):.3g} counts"
+    settings.notes.append(note)
+
+
+def _allowance(names: int, sample: Fraction | int) -> float:
+    """MISFIT, plus the total variation that N counts of k kinds pass once in 10⁶.
 
     Its mean is at most √(k/N)/2, and McDiarmid's inequality adds √(ln(10⁶)/2N).
     """
-    total = sum(counts.values())
-    if total == 1 or any(count.denominator != 1 for count in counts.values()):
-        return 0.0
-    return min(0.5, (sqrt(len(counts)) / 2 + 2.63) / sqrt(total))
+    return MISFIT + min(0.5, (sqrt(names) / 2 + 2.63) / sqrt(max(1, sample)))

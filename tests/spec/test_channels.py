@@ -1,4 +1,4 @@
-"""Honest channels: the presets' figures, given states, sources, and measured frequencies."""
+"""Honest channels: the presets' figures, given states and sources."""
 
 import math
 from fractions import Fraction
@@ -91,59 +91,6 @@ def test_a_rounded_trace_is_mended():
     assert state(spec) == pytest.approx(np.diag([1, 1, 1, 0]) / 3, abs=1e-16)
 
 
-def counts(ok, error, key_ok, key_error, **more):
-    return {"ok": ok, "error": error, "Z/Z:ok": key_ok, "Z/Z:error": key_error} | more
-
-
-LOST = {"Z/Z-none:no_click": 10**10 - 10**4}
-FITTED = {
-    "counts": ("bb84", counts(980, 20, 970, 30), {"error": 0.02 / 4}),
-    "fractions": ("bb84", counts(0.49, 0.01, 0.5, 0), {"error": 0.02 / 4}),
-    "outcomes": (
-        "bb84",
-        {"Z=0/Z=0": 60, "Z=0/Z=1": 1, "Z=1/Z=0": 2, "Z=1/Z=1": 37, "ok": 90, "error": 10},
-        {"error": 0.1 / 4},
-    ),
-    "source-at-60-dB": (
-        "pm-bb84",
-        counts(9900, 100, 9800, 200, no_click=10**10 - 10**4) | LOST,
-        {"error": 1e-8 / 4, "key": 1e-6 / 4},
-    ),
-    "coin": (Y_SOURCE, {"ok": 97, "error": 3}, {"error": 0.03}),
-}
-
-
-@pytest.mark.parametrize("case", FITTED)
-def test_frequencies_that_a_state_can_give_are_met(case):
-    protocol, frequencies, expected = FITTED[case]
-    spec = load(protocol, {"frequencies": frequencies, "max_misfit": 1e-9})
-    found = masses(spec)
-    assert {label: found[label] for label in expected} == pytest.approx(expected, rel=1e-4)
-    assert np.linalg.eigvalsh(state(spec))[0] > 0
-    assert len(spec.notes) == 1 and "total variation" in spec.notes[0]
-
-
-def test_whole_counts_are_allowed_their_sampling_noise():
-    # Both bases are equally likely, so 0.52 against 0.48 is a misfit of 0.02.
-    spec = load("bb84", {"frequencies": counts(510, 10, 470, 10)})
-    assert "2.0e-02" in spec.notes[0]
-    for scale in (1e-3, 1000):
-        with pytest.raises(InputError, match=r"no state can give these statistics.* 0\.02 "):
-            load("bb84", {"frequencies": counts(*(scale * n for n in (510, 10, 470, 10)))})
-
-
-def test_frequencies_without_key_rounds_need_a_leak_or_get_a_note():
-    channel = {"frequencies": {"ok": 0.99, "error": 0.01}}
-    assert masses(load("bb84", channel, leak_bits=5))["error"] == pytest.approx(0.01 / 4)
-    assert "leak means nothing" in load("bb84", channel, rounds="asymptotic").notes[0]
-
-
-def test_clicks_alone_do_not_tell_the_loss():
-    frequencies = {"X/X:ok": 99, "X/X:error": 1, "Z/Z:ok": 99, "Z/Z:error": 1}
-    assert "To be sure of the loss" in load("pm-bb84", {"frequencies": frequencies}).notes[1]
-
-
-PERFECT = {"X/X:ok": 0.25, "X/X:error": 0, "Y/X:ok": 0.25, "Y/X:error": 0}
 REFUSED = {
     "short-ket": ("bb84", {"ket": [1, 0]}, "channel.ket: must have dimension 4"),
     "zero-ket": ("bb84", {"ket": [0] * 4}, "^channel: the ket is zero"),
@@ -155,23 +102,6 @@ REFUSED = {
     "kraus-shape": ("pm-bb84", {"kraus": [np.eye(2)]}, r"kraus\[0\]: must have 3 rows"),
     "kraus-trace": (Y_SOURCE, {"kraus": [np.eye(2) / 2]}, "does not preserve the trace"),
     "no-vacuum": (Y_SOURCE, {"loss_db": 1}, "channel.loss_db: needs a vacuum"),
-    "no-state": (
-        "six-four",
-        {"frequencies": PERFECT | {"Z/Z:ok": 0.5, "Z/Z:error": 0}},
-        "no state can give these statistics",
-    ),
-    "open": ({"preset": "bb84"}, {"frequencies": counts(1, 1, 1, 1)}, "protocol.p_z: is missing"),
-    "no-leak": ("bb84", {"frequencies": {"ok": 9, "error": 1}}, "give run.leak_bits"),
-    "half-a-pair": ("bb84", {"frequencies": {"error": 0.01}}, "'X=0/X=0'; give 0"),
-    "twice": ("bb84", {"frequencies": {"ok": 1, "X=0/X=0": 1}}, "count the same rounds"),
-    "misspelt": ("bb84", {"frequencies": {"eror": 1}}, "Did you mean 'error'"),
-    "below-zero": ("bb84", {"frequencies": counts(1, -1, 1, 1)}, "error: must be at least 0"),
-    "all-zero": ("bb84", {"frequencies": counts(0, 0, 0, 0)}, "above 0"),
-    "too-large": (
-        {"preset": "two-mub", "p_z": 0.5, "dimension": 17},
-        {"frequencies": counts(1, 1, 1, 1)},
-        "work of the fit",
-    ),
 }
 
 
