@@ -16,6 +16,7 @@ from numeric.spec.model import Json
 from numeric.spec.settings import Settings
 from numeric.spec.values import ket_texts, magnitude, matrix_texts
 
+KRAUS_PRODUCTS = 2 * 10**6
 _FORMS = ("channel.ket", "channel.matrix", "channel.kraus", "channel.frequencies")
 
 
@@ -100,12 +101,17 @@ def _given_state(settings: Settings, protocol: Protocol, form: str) -> Json:
 
 def _choi(field: Field, a: int, b: int) -> Matrix:
     """Σ_K Σ_ij |i⟩⟨j| ⊗ K|i⟩⟨j|K†."""
-    kets = []
-    for operator in field.items(a * b):
+    kets, products = [], 0
+    for operator in field.items(limits.LABELS):
         rows = [row.ket(limits.LOCAL_DIMENSION) for row in operator.items(limits.LOCAL_DIMENSION)]
         if len(rows) != b or any(len(row) != a for row in rows):
             raise operator.error(f"must have {b} rows (Bob's dimension) of {a} (the source's)")
         kets.append([rows[j][i] for i in range(a) for j in range(b)])
-    products = sum(sum(map(bool, ket)) ** 2 for ket in kets)
-    limits.within(products, 2 * limits.JOINT_DIMENSION**2, f"{field.path}: products of entries")
+        products += sum(map(bool, kets[-1])) ** 2
+        if products > KRAUS_PRODUCTS:
+            raise field.error(
+                f"the products of entries are past the limit of {KRAUS_PRODUCTS:,}. Give the same "
+                "channel as channel.matrix, its Choi matrix: the sum of |k><k|, where k lists the "
+                "columns of an operator one after the other"
+            )
     return Matrix.sum(a * b, map(Matrix.outer, kets))

@@ -70,6 +70,17 @@ def test_kraus_operators_act_on_the_signal_not_on_its_transpose():
     assert not load(Y_SOURCE, {"kraus": flip}).notes
 
 
+def test_a_channel_may_have_more_kraus_operators_than_it_needs():
+    many = [[[0.2, 0], [0, 0.2]]] * 9 + [[[0.2, 0], [0, -0.2]]] * 14 + [[[0.1, 0], [0, -0.1]]] * 8
+    assert masses(load(Y_SOURCE, {"kraus": many}))["error"] == pytest.approx(0.64)
+
+
+def test_too_many_products_of_kraus_entries_have_a_way_forward(monkeypatch):
+    monkeypatch.setattr("numeric.spec.channel.KRAUS_PRODUCTS", 3)
+    with pytest.raises(InputError, match=r"past the limit of 3\. Give .* channel\.matrix"):
+        load(Y_SOURCE, {"kraus": [np.eye(2)]})
+
+
 def test_rounded_kraus_operators_are_mended_without_noise():
     kraus = [[[0, 0], [0.032, 0], [0, 0.032]], [[0.999, 0], [0, 0], [0, 0]]]
     spec = load("pm-bb84", {"kraus": [*kraus, [[0, 0.999], [0, 0], [0, 0]]]})
