@@ -106,6 +106,16 @@ def _warnings(draft: Draft, result: Result) -> Iterator[str]:
             else "this test may abort more often than abort_probability allows"
         ) + f": the proved bound on the probability is {float(abort):.2g}"
     if endless and result.entropy_upper is None:
-        yield "no strictly positive state was found with these statistics, so there is no upper end"
+        yield (
+            "no strictly positive state with these statistics was found and proved within the "
+            "verifier's limits, so there is no upper end"
+        )
+    low, high = result.entropy_lower or 0, result.entropy_upper or 0
+    if high > 0 and high - low > 1e-4 * high + 1e-8 * draft.run.scale:
+        yield (
+            f"the ends of the entropy are {float(1 - low / high):.2%} apart: both are proved, but "
+            "the rate may be that much too low. This happens when the honest state is nearly "
+            "singular; a little white noise in it brings them together"
+        )
     if endless and (result.key_rate or 0) <= 0:
         yield "error correction takes all the entropy, so the asymptotic key rate is not above zero"

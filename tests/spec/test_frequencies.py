@@ -1,12 +1,15 @@
 """Measured frequencies: their names, their totals, their scale and their fit."""
 
 import logging
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from certify.errors import InputError
 from numeric import prove
+from numeric.search import search
 from numeric.spec import frequencies as module
 from tests.spec.test_channels import Y_SOURCE, load, masses, state
 
@@ -150,8 +153,21 @@ def test_noisy_counts_leave_the_state_inside_and_the_ends_close():
     rng = np.random.default_rng(0)
     spec = all_bases(lambda m: rng.poisson(100 * np.eye(3) + 0.7))
     assert 1e-10 < np.linalg.eigvalsh(state(load(spec["protocol"], spec["channel"])))[0] < 1e-5
-    result = prove(spec).result
-    assert result.entropy_upper == pytest.approx(result.entropy_lower, rel=1e-5)
+    found = prove(spec)
+    assert found.result.entropy_upper == pytest.approx(found.result.entropy_lower, rel=1e-5)
+    assert not found.warnings
+
+
+def test_ends_that_are_far_apart_get_a_warning(monkeypatch):
+    def loosened(*args):
+        result = finish(*args)
+        claim = replace(result._claim, entropy_upper=result.entropy_lower * Fraction(1000, 991))
+        return replace(result, _claim=claim)
+
+    finish = search.finish
+    monkeypatch.setattr(search, "finish", loosened)
+    (warning,) = prove("bb84", qber=0.01, p_z=0.5, rounds="asymptotic").warnings
+    assert "0.90% apart" in warning
 
 
 def test_a_long_fit_says_so_first(caplog, monkeypatch):
