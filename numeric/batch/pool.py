@@ -1,10 +1,11 @@
 """Running many searches at once. Workers are not trusted, and never see a private key."""
 
 import sys
-from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Executor, Future, as_completed
+from collections.abc import Callable, Generator, Iterable, Sized
+from concurrent.futures import Executor, Future
 from contextlib import ExitStack
-from typing import TypeVar
+from queue import SimpleQueue
+from typing import Any, Protocol, TypeVar
 
 from tqdm import tqdm
 
@@ -19,10 +20,16 @@ R = TypeVar("R")
 MAX_JOBS = 1024
 
 
+class Cluster(Protocol):
+    """Dask's client. Its own futures are not those of `concurrent.futures`."""
+
+    def get_executor(self, **options: Any) -> Any: ...
+
+
 def run_all(
     function: Callable[[T], R],
     items: Iterable[T],
-    executor: Executor | None = None,
+    executor: Executor | Cluster | None = None,
     jobs: int | None = None,
     label: str = "",
 ) -> Generator[tuple[int, R | Exception], None, None]:
@@ -30,23 +37,48 @@ def run_all(
 
     Without an executor, `jobs` processes are used, or one for each usable core. Closing the
     generator drops the work that is left, so wrap it in `contextlib.closing`. The caller's own
-    executor stays open.
+    executor stays open. Items that are slow to make may come from a generator: work starts with
+    the first, and the caller then shows the progress.
     """
     check_jobs(jobs)
-    work = list(items)
     pending: dict[Future[R], int] = {}
+    finished: SimpleQueue[Future[R]] = SimpleQueue()
     with ExitStack() as stack:
         if executor is None:
             executor = Processes(jobs or usable_cores())
             stack.callback(executor.close)
+        pool = as_executor(executor)
         stack.callback(lambda: [future.cancel() for future in pending])
-        shown = bool(work) and sys.stderr is not None and sys.stderr.isatty()
-        bar = stack.enter_context(tqdm(total=len(work), desc=label, disable=not shown, leave=False))
-        for index, item in enumerate(work):
-            pending[_submit(executor, function, item)] = index
-        for future in as_completed(pending):
+        bar = stack.enter_context(progress(len(items) if isinstance(items, Sized) else 0, label))
+
+        def take() -> tuple[int, R | Exception]:
+            future = finished.get()
             bar.update()
-            yield pending.pop(future), _outcome(future)
+            return pending.pop(future), _outcome(future)
+
+        for index, item in enumerate(items):
+            future = _submit(pool, function, item)
+            pending[future] = index
+            future.add_done_callback(finished.put)
+            while not finished.empty():
+                yield take()
+        while pending:
+            yield take()
+
+
+def progress(total: int, label: str) -> "tqdm[Any]":
+    """A bar that shows on a terminal only."""
+    shown = total > 0 and sys.stderr is not None and sys.stderr.isatty()
+    return tqdm(total=total, desc=label, disable=not shown, leave=False)
+
+
+def as_executor(given: Executor | Cluster) -> Executor:
+    # By default Dask takes equal calls for one task, and a search could not be tried again.
+    executor: Executor = given.get_executor(pure=False) if hasattr(given, "get_executor") else given
+    if not hasattr(executor, "submit"):
+        wanted = "a concurrent.futures executor or a Dask client"
+        raise InputError(f"executor: must be {wanted}, not {type(given).__name__}")
+    return executor
 
 
 def check_jobs(jobs: int | None) -> None:

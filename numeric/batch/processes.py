@@ -13,6 +13,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
+from queue import SimpleQueue
 from typing import IO, Any, ParamSpec, TypeVar, cast
 
 from certify.errors import CertifyError
@@ -96,10 +97,22 @@ def _reap(worker: "subprocess.Popen[bytes]") -> int:
 def serve() -> None:
     """A worker's life: answer until the parent closes the pipe or is gone."""
     use_one_thread()
-    with contextlib.suppress(EOFError, BrokenPipeError), open(os.dup(1), "wb") as answers:
+    requests: SimpleQueue[bytes] = SimpleQueue()
+    threading.Thread(target=_listen, args=[requests], daemon=True).start()
+    with contextlib.suppress(BrokenPipeError), open(os.dup(1), "wb") as answers:
         os.dup2(2, 1)  # what a library prints must not pass for an answer
         while True:
-            _send(answers, _answer(pickle.load(sys.stdin.buffer)))
+            _send(answers, _answer(requests.get()))
+
+
+def _listen(requests: "SimpleQueue[bytes]") -> None:
+    """The pipe ends when the parent does, however it dies. A running search must end with it."""
+    try:
+        with open(os.dup(0), "rb") as pipe:
+            while True:
+                requests.put(pickle.load(pipe))
+    finally:
+        os._exit(0)
 
 
 def _answer(request: bytes) -> bytes:

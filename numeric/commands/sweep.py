@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from numeric.spec.model import Spec
     from numeric.sweeps.rows import SweepRow
 
+_MANY = 100
 _DETAILS = """\
 Certify every combination of the varied values. The folder gets a certificate
 for each point, sweep.csv, and a plot. Run the same command again to resume.
@@ -43,7 +44,8 @@ def add(subparsers: options.Subparsers) -> None:
         action="append",
         default=[],
         metavar="KEY=VALUES",
-        help="a spec key with A,B,C or FIRST:LAST:lin:COUNT or FIRST:LAST:log:COUNT",
+        help="a spec key with A,B,C or FIRST:LAST:lin:COUNT or FIRST:LAST:log:COUNT; "
+        "KEY[1] is the first entry of a list",
     )
     parser.add_argument("-o", "--output", metavar="FOLDER", help="where the results go")
     parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
@@ -55,6 +57,7 @@ def add(subparsers: options.Subparsers) -> None:
 def run(args: argparse.Namespace) -> int:
     use_one_thread()
     from numeric.batch.pool import check_jobs
+    from numeric.sweeps.grid import points
     from numeric.sweeps.rows import record
     from numeric.sweeps.run import PLOT, TABLE, carry_out, plan
 
@@ -62,12 +65,19 @@ def run(args: argparse.Namespace) -> int:
     if not args.output:
         raise InputError("name a folder for the results, as in: -o out/")
     check_jobs(args.jobs)
-    planned = plan(source, vary, options.overrides(args), Path(args.output))
+    grid = points(vary)
+    if len(grid) >= _MANY:
+        note(f"sweeping {len(grid):,} points")
+    planned = plan(source, grid, options.overrides(args), Path(args.output))
     key = options.chosen_key(args)
-    _announce(planned.specs)
-    rows = carry_out(planned, key, None, args.jobs)
-    for each in rows:
+    said: set[str] = set()
+    _announce(planned.specs, said)
+
+    def report(each: SweepRow) -> None:
         say_json(record(each)) if args.json else say(_line(each))
+
+    rows = carry_out(planned, key, None, args.jobs, report)
+    _announce(planned.specs, said)
     for caution in dict.fromkeys(each.message for each in rows if each.verdict == "certified"):
         if caution:
             note(f"warning: at some points, {caution}")
@@ -93,12 +103,15 @@ def _vary(flags: list[str]) -> dict[str, str]:
     return vary
 
 
-def _announce(specs: Sequence[Spec]) -> None:
+def _announce(specs: Sequence[Spec], said: set[str]) -> None:
+    """The defaults and notes that have not been said yet."""
     pairs = dict.fromkeys(f"{k} = {v}" for spec in specs for k, v in spec.defaults.items())
-    if pairs:
-        note(f"defaults: {', '.join(pairs)}")
-    for remark in dict.fromkeys(remark for spec in specs for remark in spec.notes):
+    remarks = dict.fromkeys(remark for spec in specs for remark in spec.notes)
+    if new := [pair for pair in pairs if pair not in said]:
+        note(f"defaults: {', '.join(new)}")
+    for remark in (remark for remark in remarks if remark not in said):
         note(f"note: {remark}")
+    said.update(pairs, remarks)
 
 
 def _line(each: SweepRow) -> str:
@@ -108,7 +121,8 @@ def _line(each: SweepRow) -> str:
     finding = each.message
     if each.verdict == "certified" and each.key_rate is not None:
         length = "" if each.key_length is None else f", {each.key_length:,} bits"
-        finding = f"{at_least(each.key_rate)} bits a round{length}"
+        speed = f", {at_least(x)} bits a second" if (x := each.bits_per_second) else ""
+        finding = f"{at_least(each.key_rate)} bits a round{length}{speed}"
     return plain(f"{each.verdict:<9}  {point}  {finding.removeprefix('no key: ')}")
 
 

@@ -1,6 +1,5 @@
 """A spec's keys with the overrides on top, and a record of which were used."""
 
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -172,8 +171,6 @@ class Settings:
                 raise InputError(f"{key.path}: a table must have one list for Z and one for X")
             z, x = (self._read(KEYS[name], rows[basis], folder) for basis, name in _BASES.items())
             return z | x
-        if isinstance(value, os.PathLike):
-            value = os.fspath(value)
         if key.kind == "range" and isinstance(value, list | tuple):
             value = [NO_RANGE if entry is None else entry for entry in value]
         data = as_data(value, key.path)

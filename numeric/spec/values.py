@@ -1,5 +1,6 @@
 """TOML and Python values as plain data in which every number is exact text, as in a claim."""
 
+import os
 from collections.abc import Collection, Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -34,6 +35,8 @@ def as_data(value: Any, path: str, depth: int = 0) -> object:
     if isinstance(value, list | tuple):
         limits.within(len(value), limits.LABELS, f"length of {path}")
         return [as_data(item, f"{path}[{k}]", depth + 1) for k, item in enumerate(value)]
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
     if isinstance(value, bool):
         return value
     return str(value) if isinstance(value, str) else _number_text(value, path)

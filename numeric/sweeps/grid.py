@@ -6,19 +6,24 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import product
 from math import prod
-from typing import cast
+from pathlib import Path
+from typing import Any
 
 from certify.errors import InputError
 from certify.files.tables import parse_cell
 from certify.files.text import quoted
 from certify.format.numbers import rational_text
-from numeric.spec.keys import KEYS, parse_value
+from numeric.spec.keys import SPELLINGS, find_key
+from numeric.spec.lists import NO_RANGE
+from numeric.spec.reading import Key, Range, Reader
+from numeric.spec.units import is_arithmetic, split_unit
 from numeric.spec.values import as_data
 
-Value = Fraction | int | str
+Value = Fraction | int | str  # a list, a range or a path stands as its text
 Point = Mapping[str, Value]
 
 MAX_POINTS = 10_000
+_LIST = r"\[[^\[\]]*\]"
 _FORMS = "write a list such as 0.01,0.02, or FIRST:LAST:lin:COUNT, or FIRST:LAST:log:COUNT"
 
 
@@ -26,7 +31,9 @@ def points(vary: Mapping[str, str | Iterable[object]]) -> list[Point]:
     """Every combination. The first key changes fastest, so that a curve's rows stand together."""
     if not isinstance(vary, Mapping) or not vary:
         raise InputError("vary: name at least one key with its values")
-    axes = {name: values(name, given) for name, given in vary.items()}
+    axes = {spelled(name): values(name, given) for name, given in vary.items()}
+    if len(axes) < len(vary):
+        raise InputError("vary: one key is named twice, in two spellings")
     if (count := prod(map(len, axes.values()))) > MAX_POINTS:
         raise InputError(f"vary: {count:,} points are past the limit of {MAX_POINTS:,}")
     combinations = product(*reversed(axes.values()))
@@ -36,60 +43,82 @@ def points(vary: Mapping[str, str | Iterable[object]]) -> list[Point]:
 def values(name: str, given: str | Iterable[object]) -> list[Value]:
     """One key's values, each once, from a range or a list in text, or from a sequence."""
     try:
-        if name not in KEYS:
-            parse_value(str(name), "")  # raises, with the nearest key
-        found = _from_text(name, given) if isinstance(given, str) else _from_items(name, given)
+        key = find_key(str(name))[0]
+        found = _from_text(key, given) if isinstance(given, str) else _from_items(key, given)
     except InputError as error:
         raise InputError(f"vary {quoted(str(name))}: {error}") from None
     return list(dict.fromkeys(found))
 
 
-def text(value: Value) -> str:
+def spelled(name: str) -> str:
+    name = str(name).replace(" ", "")
+    return SPELLINGS.get(name, name)
+
+
+def text(value: Value | Path | tuple[Any, ...] | None) -> str:
     """The exact value, with an exponent in place of five or more zeros."""
-    if isinstance(value, str):
-        return value
+    if value is None:
+        return NO_RANGE
+    if isinstance(value, str | Path):
+        return str(value)
+    if isinstance(value, Range):
+        return "..".join(map(text, value))
+    if isinstance(value, tuple):
+        return f"[{'; '.join(map(text, value))}]"
     written = rational_text(value)
     if re.fullmatch(r"[1-9]\d*0{5}", written):
         return f"{Decimal(written).normalize(Context(len(written))):e}".replace("+", "")
     return written
 
 
-def _value(name: str, word: str, delimiter: str = ",") -> Value:
-    return cast(Value, parse_value(name, word.strip(), None if delimiter == "," else delimiter))
+def _value(key: Key, given: object, delimiter: str = ",") -> Value:
+    # Semicolons settle the decimal mark as in a table, but this is a flag: it may hold arithmetic.
+    if isinstance(given, str):
+        given = given.strip()
+    cell = delimiter == ";" and not is_arithmetic(split_unit(str(given))[0])
+    value = Reader(key, delimiter if cell else None).read(given)
+    return value if isinstance(value, Fraction | int) else text(value)
 
 
-def _from_items(name: str, items: Iterable[object]) -> list[Value]:
+def _from_items(key: Key, items: Iterable[object]) -> list[Value]:
     if not isinstance(items, Iterable):
         raise InputError("needs a sequence of values")
     found: list[Value] = []
     for item in items:
         if len(found) == MAX_POINTS:
             raise InputError(f"is past the limit of {MAX_POINTS:,} values")
-        if not isinstance(word := as_data(item, KEYS[name].path), str):
-            raise InputError("each value must be one number or word")
-        found.append(_value(name, str(word)))
+        found.append(_value(key, as_data(item, key.path)))
     if not found:
         raise InputError("has no values")
     return found
 
 
-def _from_text(name: str, given: str) -> list[Value]:
-    if ":" in given and KEYS[name].kind != "text":
-        return _range(name, given)
+def _from_text(key: Key, given: str) -> list[Value]:
+    if key.shape != "one" and re.fullmatch(rf"(\s*{_LIST}\s*[,;]?)+", given.strip()):
+        return [_value(key, each) for each in re.findall(_LIST, given)]
+    if key.shape == "list":
+        cause = f"vary one entry, as in {key.name}[1]=0.3,0.4, or give whole lists in brackets"
+        raise InputError(f"{cause}. Entries are counted from 1, as in the label Z1")
+    if ":" in given and key.kind not in ("text", "path"):
+        return _range(key, given)
     delimiter = ";" if ";" in given else ","
     words = [word.strip() for word in given.split(delimiter) if word.strip()]
     if not words:
         raise InputError(f"has no values; {_FORMS}")
-    if delimiter == "," and any(re.match(r"0\d", word) for word in words[1:]):
+    if (
+        delimiter == ","
+        and key.kind != "path"
+        and any(re.match(r"0\d", word) for word in words[1:])
+    ):
         raise InputError("commas separate the values, so write numbers as 0.05 or 1e6")
-    return [_value(name, word, delimiter) for word in words]
+    return [_value(key, word, delimiter) for word in words]
 
 
-def _range(name: str, given: str) -> list[Value]:
+def _range(key: Key, given: str) -> list[Value]:
     parts = [part.strip() for part in given.split(":")]
     if len(parts) != 4 or parts[2].lower() not in ("lin", "linear", "log"):
         raise InputError(f"{quoted(given)} is not a range; {_FORMS}")
-    first, last = _value(name, parts[0]), _value(name, parts[1])
+    first, last = _value(key, parts[0]), _value(key, parts[1])
     if isinstance(first, str) or isinstance(last, str):
         raise InputError("a range runs between two numbers; list words with commas")
     count, logarithmic = int(parse_cell(parts[3], integer=True)), parts[2].lower() == "log"
@@ -98,7 +127,7 @@ def _range(name: str, given: str) -> list[Value]:
     if logarithmic and min(first, last) <= 0:
         raise InputError("a log range needs both ends above 0")
     inner = _between(Fraction(first), Fraction(last), count - 1, logarithmic)
-    return [first, *(round(x) if KEYS[name].kind == "integer" else x for x in inner), last]
+    return [first, *(round(x) if key.kind == "integer" else x for x in inner), last]
 
 
 def _between(first: Fraction, last: Fraction, steps: int, logarithmic: bool) -> list[Fraction]:

@@ -1,10 +1,11 @@
 """Whether a true claim is the one that was asked for. A worker or a folder may offer any."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from fractions import Fraction
 from math import ceil
+from typing import Any
 
 from certify import __version__
 from certify.certificate import Result
@@ -17,6 +18,7 @@ from numeric.search.search import arithmetic
 from numeric.spec.keys import EXPECTED
 from numeric.spec.model import Spec
 
+Design = Mapping[str, Any]  # a Fraction for each name, or a tuple of them for a list
 Checks = Iterator[tuple[str, bool]]
 
 
@@ -26,11 +28,23 @@ def identity(spec: Spec) -> str:
     return hashlib.sha256(ascii([__version__, *asked]).encode()).hexdigest()[:12]
 
 
-def design(spec: Spec, result: Result) -> dict[str, Fraction]:
+def design(spec: Spec, result: Result) -> Design:
     """The values that a verified claim gives to the spec's open parameters."""
     claim = result._document["statement"]["claim"]
-    stated = claim["protocol"] | claim["honest"]
-    return {name: Fraction(stated[name]) for name in spec.open}
+    stated = dict(_entries({part: claim.get(part) for part in ("protocol", "honest")}))
+    return {name: _numbers(stated[name]) for name in spec.open}
+
+
+def _entries(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """At any depth, outermost last. A wrong find only makes the claim differ from the spec."""
+    for value in table.values():
+        if isinstance(value, Mapping):
+            yield from _entries(value)
+    yield from table.items()
+
+
+def _numbers(value: Any) -> Fraction | tuple[Fraction, ...]:
+    return tuple(map(Fraction, value)) if isinstance(value, list) else Fraction(value)
 
 
 def difference(spec: Spec, result: Result) -> str | None:
@@ -43,11 +57,11 @@ def _checks(spec: Spec, result: Result) -> Checks:
     written, claim = result._document["statement"]["claim"], result._claim
     try:
         expected = spec.fields(design(spec, result))
-    except (KeyError, ValueError):
+    except (KeyError, TypeError, ValueError):
         yield "protocol", False
         return
-    yield "protocol", written["protocol"] == expected["protocol"]
-    yield "channel", written["honest"] == expected["honest"]
+    for part, content in expected.items():
+        yield "channel" if part == "honest" else part, written.get(part) == content
     yield "rounds", spec.rounds == (claim.rounds if isinstance(claim, FiniteClaim) else None)
     if isinstance(claim, AsymptoticClaim):
         yield "ec_efficiency", claim.ec_efficiency == spec.ec_efficiency
@@ -59,6 +73,8 @@ def _checks(spec: Spec, result: Result) -> Checks:
         fixed = spec.max_tests == EXPECTED or acceptance_of(spec).fixed_in_full
         if spec.test != "none" and not fixed:
             yield "abort_probability", (result.abort_probability or 0) <= spec.abort_probability
+    else:
+        yield "kind of claim", False  # one that nothing here compares must not pass
 
 
 def _run(spec: Spec, claim: FiniteClaim, honest: HonestRun) -> Checks:

@@ -1,6 +1,7 @@
 """The key rate against one varied key, with a curve for each value of the others."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from math import nan
 from pathlib import Path
@@ -24,8 +25,15 @@ def draw(rows: Sequence[SweepRow], title: str, stem: Path) -> None:
     values = axes_values[along]
     numeric = _numeric(values)
     places = {v: float(v) if numeric else float(k) for k, v in enumerate(values)}
+    clocks = {each.clock_rate for each in rows}
+    if len(clocks) > 1:  # no one scale then turns bits a round into bits a second
+        rows = [
+            replace(r, key_rate=r.bits_per_second, asymptotic_rate=r.asymptotic_bits_per_second)
+            for r in rows
+        ]
+    unit = "bits a second" if len(clocks) > 1 else "bits a round"
     with plots.figure(7.6, 4.2) as drawn:
-        axes = drawn.add_subplot(xlabel=along, ylabel="certified key rate (bits a round)")
+        axes = drawn.add_subplot(xlabel=along, ylabel=f"certified key rate ({unit})")
         axes.set_title(plots.label(title), loc="left")
         count = _curves(axes, rows, along, places, "-" if numeric else "")
         if any(each.verdict != "certified" for each in rows):
@@ -36,11 +44,23 @@ def draw(rows: Sequence[SweepRow], title: str, stem: Path) -> None:
         elif _spans_decades(list(places.values())):
             plots.log_scale(axes, "x")
         _scale_rates(axes, rows)
+        if len(clocks) == 1 and (clock := float(clocks.pop() or 0)) > 1e-200:
+            _add_speeds(axes, clock)
         if count > MOST_IN_LEGEND:
             axes.set_title(f"{count} curves: the table names them", loc="right")
         if axes.get_legend_handles_labels()[0]:
             drawn.legend(loc="outside right center")
         plots.save(drawn, stem)
+
+
+def _add_speeds(axes: Axes, clock: float) -> None:
+    low, high = axes.get_ylim()
+    right = axes.twinx()
+    right.set(ylabel="bits a second", ylim=(low * clock, high * clock))
+    right.grid(False)
+    right.spines["right"].set_visible(True)
+    if axes.get_yscale() == "log":
+        plots.log_scale(right, "y")
 
 
 def _numeric(values: list[grid.Value]) -> bool:

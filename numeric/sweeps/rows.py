@@ -1,6 +1,6 @@
 """What became of each point, as a row for Python, for the CSV and for JSON."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
@@ -14,6 +14,7 @@ from numeric.batch.pool import explain
 from numeric.errors import NoKey
 from numeric.search.search import STOPPED_SHORT
 from numeric.sweeps import grid
+from numeric.sweeps.match import Design
 from numeric.sweeps.store import FOLDER, Proved
 
 Verdict = Literal["certified", "no-key", "invalid", "failed"]
@@ -29,11 +30,24 @@ class SweepRow:
     key_length: int | None = None
     key_rate: Fraction | None = None
     abort_probability: Fraction | None = None
-    design: Mapping[str, Fraction] = field(default_factory=dict)  # what the search chose
+    design: Design = field(default_factory=dict)  # what the search chose
     certificate: Path | None = None
     reused: bool = False
     asymptotic_rate: Fraction | None = None
     asymptotic_certificate: Path | None = None
+    clock_rate: Fraction | None = None  # in Hz, as the spec states it
+
+    @property
+    def bits_per_second(self) -> Fraction | None:
+        return _times(self.key_rate, self.clock_rate)
+
+    @property
+    def asymptotic_bits_per_second(self) -> Fraction | None:
+        return _times(self.asymptotic_rate, self.clock_rate)
+
+
+def _times(rate: Fraction | None, clock: Fraction | None) -> Fraction | None:
+    return None if rate is None or clock is None else rate * clock
 
 
 def row(point: grid.Point, found: Proved | Exception, limit: Proved | Exception | None) -> SweepRow:
@@ -72,7 +86,10 @@ def _certified(point: grid.Point, proved: Proved) -> SweepRow:
 def record(each: SweepRow) -> dict[str, object]:
     """The row for JSON. Paths start from the output folder."""
     point = {name: grid.text(value) for name, value in each.point.items()}
-    design = {name: rational_text(value) for name, value in each.design.items()}
+    design = {
+        name: list(map(rational_text, value)) if isinstance(value, tuple) else rational_text(value)
+        for name, value in each.design.items()
+    }
     return {"point": point, **_findings(each), "design": design, "reused": each.reused}
 
 
@@ -87,7 +104,15 @@ def _findings(each: SweepRow) -> dict[str, str | int | None]:
         "abort_bound": None if abort is None else rounded_up(shown_abort(abort)),
         **{name: f"{FOLDER}/{path.name}" if path else None for name, path in paths.items()},
         "message": each.message or None,
+    } | (_speeds(each) if each.clock_rate else {})
+
+
+def _speeds(each: SweepRow) -> dict[str, str | int | None]:
+    speeds = {
+        "bits_per_second": each.bits_per_second,
+        "asymptotic_bits_per_second": each.asymptotic_bits_per_second,
     }
+    return {name: None if x is None else rounded_down(x) for name, x in speeds.items()}
 
 
 def write_csv(path: Path, rows: Sequence[SweepRow]) -> None:
@@ -100,5 +125,9 @@ def _cells(each: SweepRow, chosen: list[str]) -> list[str]:
     return [
         *map(grid.text, each.point.values()),
         *("" if x is None else str(x) for x in _findings(each).values()),
-        *(rational_text(each.design[name]) if name in each.design else "" for name in chosen),
+        *(_chosen(each.design.get(name, ())) for name in chosen),
     ]
+
+
+def _chosen(value: Fraction | tuple[Fraction, ...]) -> str:
+    return " ".join(map(rational_text, value if isinstance(value, tuple) else [value]))

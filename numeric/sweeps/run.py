@@ -1,23 +1,30 @@
 """A sweep, from the spec to the folder."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from pathlib import Path
+from typing import cast
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from certify.cli.outputs import refuse_to_overwrite
 from certify.errors import InputError
+from certify.files.toml import read_toml
 from certify.format.statement import ASYMPTOTIC
 from certify.signing.keys import load_key
 from numeric.batch.paths import check_output
-from numeric.batch.pool import check_jobs
+from numeric.batch.pool import Cluster, as_executor, check_jobs, progress
+from numeric.spec.keys import KEYS
 from numeric.spec.load import Source, load_spec
 from numeric.spec.model import Spec
-from numeric.sweeps import grid
+from numeric.spec.settings import Settings
+from numeric.sweeps import grid, match
 from numeric.sweeps.rows import SweepRow, row, write_csv
 from numeric.sweeps.store import FOLDER, Store
 
@@ -28,15 +35,47 @@ _SUMMARIES = (TABLE, f"{PLOT}.svg", f"{PLOT}.png")
 
 @dataclass(frozen=True)
 class Plan:
-    """Each point with its spec, or with the reason why it has none."""
+    """A checked call. Thousands of specs take a minute to load, so each waits for its turn."""
 
-    points: list[tuple[grid.Point, Spec | InputError]]
+    source: Source
+    keys: Mapping[str, object]
+    points: list[grid.Point]
     folder: Path
     title: str
+    _loaded: dict[int, Spec | InputError] = field(default_factory=dict)
+
+    def spec(self, index: int) -> Spec | InputError:
+        """A point's spec, or the reason why it has none."""
+        if index not in self._loaded:
+            try:
+                self._loaded[index] = load_spec(self.source, {**self.keys, **self.points[index]})
+            except InputError as error:
+                self._loaded[index] = error
+        return self._loaded[index]
 
     @property
     def specs(self) -> list[Spec]:
-        return [spec for _, spec in self.points if isinstance(spec, Spec)]
+        """Those that have been loaded."""
+        return [spec for spec in self._loaded.values() if isinstance(spec, Spec)]
+
+    @cached_property
+    def settings(self) -> Settings:
+        """Those of the first usable point. Raises the first point's error if there is none."""
+        usable = (k for k in range(len(self.points)) if isinstance(self.spec(k), Spec))
+        if (first := next(usable, None)) is None:
+            raise cast(InputError, self.spec(0))
+        keys, source = {**self.keys, **self.points[first]}, self.source
+        if source is None or isinstance(source, Mapping):
+            return Settings(source or {}, keys)
+        if (
+            isinstance(source, str)
+            and source.casefold().replace("_", "-") in KEYS["preset"].choices
+        ):
+            return Settings({}, keys)
+        return Settings(read_toml(Path(source)), keys, Path(source).parent)
+
+    def clock_rate(self, point: grid.Point) -> Fraction | None:
+        return cast(Fraction | None, point.get("clock_rate", self.settings.optional("clock_rate")))
 
 
 def sweep(
@@ -46,64 +85,85 @@ def sweep(
     output: str | os.PathLike[str],
     *,
     key: str | os.PathLike[str] | None = None,
-    executor: Executor | None = None,
+    executor: Executor | Cluster | None = None,
     jobs: int | None = None,
     **keys: object,
 ) -> list[SweepRow]:
     """Certify each combination of the values in `vary`, and write the folder `output`.
 
     `spec`, `key` and `keys` are as for `prove`. A value of `vary` is a sequence, or text such as
-    "1e5:1e14:log:19". Searches run on `executor`, or else on `jobs` processes; this process
-    verifies and signs. Raises InputError if no point can be used. Any other fault is a row.
+    "1e5:1e14:log:19". Searches run on `executor`, which may be a Dask client, or else on `jobs`
+    processes; this process verifies and signs. Raises InputError if no point can be used. Any
+    other fault is a row.
     """
     if executor is not None and jobs is not None:
         raise InputError("give an executor or a number of jobs, not both")
     check_jobs(jobs)
-    planned = plan(spec, vary, keys, Path(output))
-    return carry_out(planned, None if key is None else load_key(Path(key)), executor, jobs)
+    pool = None if executor is None else as_executor(executor)
+    planned = plan(spec, grid.points(vary), keys, Path(output))
+    return carry_out(planned, None if key is None else load_key(Path(key)), pool, jobs)
 
 
-def plan(source: Source, vary: Vary, keys: Mapping[str, object], folder: Path) -> Plan:
+def plan(
+    source: Source, points: list[grid.Point], keys: Mapping[str, object], folder: Path
+) -> Plan:
     """Check the call. Nothing is written."""
-    points = grid.points(vary)
-    for name in (name for name in vary if keys.get(name) is not None):
+    given = {grid.spelled(name) for name, value in keys.items() if value is not None}
+    for name in (name for name in points[0] if name in given):
         raise InputError(f"{name} is both varied and given one value")
     named = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
-    for name in (*_SUMMARIES, f"{FOLDER}/any.json"):
-        refuse_to_overwrite(folder / name, [Path(named)] if named else [])
-        check_output(folder / name)
-    loaded = [(point, _load(source, {**keys, **point})) for point in points]
-    planned = Plan(loaded, folder, Path(named).name)
-    if isinstance(first := loaded[0][1], InputError) and not planned.specs:
-        raise first
+    outputs = [folder / name for name in (*_SUMMARIES, f"{FOLDER}/any.json")]
+    for output in outputs:
+        refuse_to_overwrite(output, [Path(named)] if named else [])
+        check_output(output)
+    planned = Plan(source, keys, points, folder, Path(named).name)
+    files = [name for name, key in KEYS.items() if key.kind == "path"]
+    inputs = {path for name in files if isinstance(path := planned.settings.optional(name), Path)}
+    inputs |= {Path(str(point[name])) for point in points for name in files if name in point}
+    for output in outputs:
+        refuse_to_overwrite(output, inputs)
     return planned
 
 
-def _load(source: Source, keys: Mapping[str, object]) -> Spec | InputError:
-    try:
-        return load_spec(source, keys)
-    except InputError as error:
-        return error
-
-
 def carry_out(
-    planned: Plan, key: Ed25519PrivateKey | None, executor: Executor | None, jobs: int | None
+    planned: Plan,
+    key: Ed25519PrivateKey | None,
+    executor: Executor | None,
+    jobs: int | None,
+    report: Callable[[SweepRow], None] | None = None,
 ) -> list[SweepRow]:
+    """`report` gets the rows in order, each as soon as it and those before it are known."""
     # A run that is cut short must not leave an earlier run's table to pass for its own.
     for name in _SUMMARIES:
         (planned.folder / name).unlink(missing_ok=True)
-    store, names = Store(planned.folder, key), {}
-    for index, (point, spec) in enumerate(planned.points):
-        if isinstance(spec, Spec):
+    store, rows = Store(planned.folder, key), list[SweepRow]()
+    waiting: deque[list[str]] = deque()  # the certificates that each unfinished row needs
+
+    def finish_rows() -> None:
+        while waiting and all(name in store.outcomes for name in waiting[0]):
+            point, spec = planned.points[len(rows)], planned.spec(len(rows))
+            found = [store.outcomes[name] for name in waiting.popleft()]
+            made = row(point, spec, None) if isinstance(spec, InputError) else row(point, *found)
+            rows.append(replace(made, clock_rate=planned.clock_rate(point)))
+            bar.update()
+            if report:
+                with bar.external_write_mode():
+                    report(rows[-1])
+
+    def wanted() -> Iterator[tuple[str, Spec, str]]:
+        for index, point in enumerate(planned.points):
+            spec = planned.spec(index)
             title = "_".join(f"{name}={grid.text(value)}" for name, value in point.items())
-            names[index] = store.want(spec, title), store.want(_limit(spec), ASYMPTOTIC)
-    store.fill(executor, jobs)
-    rows = [
-        row(point, spec, None)
-        if isinstance(spec, InputError)
-        else row(point, *(store.outcomes[name] for name in names[index]))
-        for index, (point, spec) in enumerate(planned.points)
-    ]
+            pairs = [(spec, title), (_limit(spec), ASYMPTOTIC)] if isinstance(spec, Spec) else []
+            needed = [(match.identity(each), each, text) for each, text in pairs]
+            waiting.append([name for name, _, _ in needed])
+            yield from needed
+            finish_rows()
+
+    searches = store.fill(wanted(), executor, jobs)
+    with progress(len(planned.points), "sweep") as bar, closing(searches):
+        for _ in searches:
+            finish_rows()
     write_csv(planned.folder / TABLE, rows)
     from numeric.sweeps.plot import draw  # matplotlib takes a second to import
 

@@ -1,7 +1,7 @@
 """A sweep's certificates. Each is verified here before it is signed, kept or reused."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -41,7 +41,7 @@ class Proved:
     key_length: int | None
     key_rate: Fraction
     abort_probability: Fraction | None
-    design: Mapping[str, Fraction]
+    design: match.Design
     cautions: tuple[str, ...]
     reused: bool
     stopped_short: bool  # known only to the run that searched
@@ -54,24 +54,34 @@ class Store:
     outcomes: dict[str, Proved | Exception] = field(default_factory=dict)
     _wanted: dict[str, tuple[Spec, Path]] = field(default_factory=dict)
 
-    def want(self, spec: Spec, title: str) -> str:
-        """Ask for a certificate. Its outcome will be under the name that is returned."""
-        name = match.identity(spec)
-        stem = re.sub(r"[^\w.=-]", "-", title, flags=re.ASCII)[:100]
-        self._wanted.setdefault(name, (spec, self.folder / FOLDER / f"{stem}_{name}.json"))
-        return name
+    def fill(
+        self, wanted: Iterable[tuple[str, Spec, str]], executor: Executor | None, jobs: int | None
+    ) -> Generator[None, None, None]:
+        """Get a certificate for each identity, spec and title. Yields after each search.
 
-    def fill(self, executor: Executor | None, jobs: int | None) -> None:
-        """Reuse what the folder holds, and search for the rest. Each is saved as it arrives."""
-        for path in sorted((self.folder / FOLDER).glob("*_*.json")):
-            name = path.stem.rpartition("_")[2]
-            if name in self._wanted and name not in self.outcomes and path.is_file():
-                self._reuse(name, path)
-        missing = [name for name in self._wanted if name not in self.outcomes]
-        specs = [self._wanted[name][0] for name in missing]
-        with closing(run_all(find, specs, executor, jobs, "sweep")) as answers:
+        What the folder holds is reused. The rest is searched for, and saved as it arrives.
+        """
+        missing: list[str] = []
+        with closing(run_all(find, self._missing(wanted, missing), executor, jobs)) as answers:
             for index, answer in answers:
                 self.outcomes[missing[index]] = self._receive(missing[index], answer)
+                yield
+
+    def _missing(self, wanted: Iterable[tuple[str, Spec, str]], names: list[str]) -> Iterator[Spec]:
+        held: dict[str, list[Path]] = {}
+        for path in sorted((self.folder / FOLDER).glob("*_*.json")):
+            held.setdefault(path.stem.rpartition("_")[2], []).append(path)
+        for name, spec, title in wanted:
+            if name in self._wanted:
+                continue
+            stem = re.sub(r"[^\w.=-]", "-", title, flags=re.ASCII)[:100]
+            self._wanted[name] = spec, self.folder / FOLDER / f"{stem}_{name}.json"
+            for path in held.get(name, ()):
+                if name not in self.outcomes and path.is_file():
+                    self._reuse(name, path)
+            if name not in self.outcomes:
+                names.append(name)
+                yield spec
 
     def _reuse(self, name: str, path: Path) -> None:
         spec = self._wanted[name][0]

@@ -29,9 +29,17 @@ VALUES = {
     "words": ("rounds", "1e6,Asymptotic", [10**6, "asymptotic"]),
     "numpy": ("qber", np.array([0.01, 0.1]), [F(1, 100), F(1, 10)]),
     "range": ("dimension", range(2, 4), [2, 3]),
+    "units": ("clock_rate", "1 MHz:1 GHz:log:4", [10**k for k in range(6, 10)]),
+    "one entry": ("intensities[1]", "0.3:0.8:lin:6", [F(k, 10) for k in range(3, 9)]),
+    "whole lists": ("intensities", "[0.5, 0.1],[0.6 0]", ["[0.5; 0.1]", "[0.6; 0]"]),
+    "lists from Python": ("dark_count", [0, (0, 0.1)], [0, "[0; 0.1]"]),
+    "ranges": ("dark_count_range", "0..0.1,0..0.2", ["0..0.1", "0..0.2"]),
+    "paths": ("loss_profile", "a:1.csv,02.csv", ["a:1.csv", "02.csv"]),
 }
 REFUSED = {
     "unknown key": ({"qbr": "0.1"}, "Did you mean 'qber'?"),
+    "entry 0": ({"intensities[0]": "0.1"}, "counted from 1"),
+    "a list's values": ({"intensities": "0.1,0.5"}, "vary one entry"),
     "nothing varied": ({}, "at least one key"),
     "empty text": ({"qber": " "}, "has no values"),
     "empty list": ({"qber": []}, "has no values"),

@@ -82,3 +82,17 @@ def test_plots_repeat_exactly_and_text_stays_text(tmp_path):
     for kind in ("svg", "png"):
         assert (tmp_path / f"a.{kind}").read_bytes() == (tmp_path / f"b.{kind}").read_bytes()
     assert "$\\frac{$ <b>&\\x1b 鍵" in ElementTree.parse(tmp_path / "a.svg").getroot().itertext()
+
+
+BUSY = """
+from numeric.batch.pool import run_all
+list(run_all(exec, ["import time; print('busy', flush=True); time.sleep(60)"], jobs=1))
+"""
+
+
+def test_a_busy_worker_ends_when_its_parent_is_killed():
+    with subprocess.Popen([sys.executable, "-c", BUSY], stderr=subprocess.PIPE) as process:
+        assert process.stderr.readline() == b"busy\n"
+        process.kill()
+        # The worker holds this pipe too, so it ends only when the worker has.
+        assert process.communicate(timeout=30) == (None, b"")

@@ -12,8 +12,10 @@ from xml.etree import ElementTree
 import pytest
 
 from certify.certificate import check_file
+from certify.errors import InputError
 from certify.signing.keys import default_key
 from numeric import prove, sweep
+from numeric.spec.load import load_spec
 from tests.support.cli import certify
 from tests.support.guides import blocks
 
@@ -45,6 +47,12 @@ class Inline(Executor):
 @pytest.fixture
 def unplotted(monkeypatch):
     monkeypatch.setattr("numeric.sweeps.plot.draw", lambda *_: None)
+
+
+@pytest.fixture
+def inline(monkeypatch, unplotted):
+    monkeypatch.setattr(Inline, "close", lambda _: None, raising=False)
+    monkeypatch.setattr("numeric.batch.pool.Processes", lambda _: Inline())
 
 
 @cache
@@ -87,9 +95,7 @@ def test_the_command_writes_a_row_for_every_point(tmp_path):
     ("values", "status", "verdicts"),
     [("0.01", 0, ["certified"]), ("0.6,0.01", 2, ["invalid", "certified"]), ("0.2", 1, ["no-key"])],
 )
-def test_the_exit_status(values, status, verdicts, tmp_path, monkeypatch, unplotted):
-    monkeypatch.setattr(Inline, "close", lambda _: None, raising=False)
-    monkeypatch.setattr("numeric.batch.pool.Processes", lambda _: Inline())
+def test_the_exit_status(values, status, verdicts, tmp_path, inline):
     vary = ("--vary", f"qber={values}", "--rounds", "asymptotic")
     run = certify("sweep", "bb84", *vary, *FLAGS, "-o", tmp_path)
     assert (run.status, [line.split()[0] for line in run.out.splitlines()]) == (status, verdicts)
@@ -118,7 +124,7 @@ def test_it_resumes_after_an_interruption(tmp_path, monkeypatch, unplotted):
     with monkeypatch.context() as patch:
         # Ctrl-C, once the first answer is saved.
         def first_only(function, items, *_):
-            yield 0, function(items[0])
+            yield 0, function(next(items))
             raise KeyboardInterrupt
 
         patch.setattr("numeric.sweeps.store.run_all", first_only)
@@ -197,3 +203,36 @@ def test_the_manuals_sweep_on_a_local_dask_cluster(tmp_path, monkeypatch, unplot
     (code,) = (block for block in blocks("docs/sweeps.md", "python") if "LocalCluster" in block)
     exec(code, scope := {"__name__": "__main__"})  # noqa: S102
     assert [check_file(row.certificate).verified for row in scope["rows"]] == [True, True]
+
+
+def test_a_clock_adds_bits_a_second(tmp_path, inline):
+    (tmp_path / "a.toml").write_text('[protocol]\npreset = "bb84"\n[run]\nclock_rate = "2 MHz"\n')
+    call = ("sweep", tmp_path / "a.toml", "--vary", "qber=0.01", "--rounds", "1e7", *FLAGS)
+    assert " bits a second" in certify(*call, "-o", tmp_path).out
+    (record,) = certify(*call, "-o", tmp_path, "--json").records
+    assert float(record["bits_per_second"]) == pytest.approx(record["key_length"] / 5)
+    with open(tmp_path / "sweep.csv", encoding="utf-8") as file:
+        (row,) = csv.DictReader(file)
+    assert float(row["asymptotic_bits_per_second"]) == pytest.approx(
+        2e6 * float(row["asymptotic_rate"])
+    )
+
+
+def test_the_clock_can_be_varied(tmp_path, inline):
+    rows = sweep("bb84", {"clock_rate": [1e7, "1 GHz"]}, tmp_path, rounds=1e7, **KEYS)
+    assert [row.bits_per_second / row.key_length for row in rows] == [1, 100]
+
+
+def test_a_point_is_printed_before_the_next_is_loaded(tmp_path, monkeypatch, inline):
+    events = []
+    monkeypatch.setattr("numeric.commands.sweep.say", lambda _: events.append("line"))
+    monkeypatch.setattr(
+        "numeric.sweeps.run.load_spec", lambda *given: events.append("load") or load_spec(*given)
+    )
+    certify("sweep", "bb84", "--vary", "rounds=1e7,1e8", "--qber", "1%", *FLAGS, "-o", tmp_path)
+    assert events == ["load", "line"] * 2
+
+
+def test_an_executor_of_another_kind_is_refused(tmp_path):
+    with pytest.raises(InputError, match="executor: must be"):
+        sweep("bb84", VARY, tmp_path, executor=4, **KEYS)
