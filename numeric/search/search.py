@@ -22,6 +22,7 @@ from numeric.search.finish import ShortOfKey, finish
 from numeric.search.goal import Goal
 from numeric.search.run import Runs
 from numeric.spec.model import Spec
+from numeric.spec.remedies import with_remedy
 
 STOPPED_SHORT = "the search stopped short of its accuracy: the claim holds, but may not be the best"
 
@@ -51,7 +52,7 @@ def search(spec: Spec, advise: bool = True) -> Found:
         with arithmetic():
             return _search(spec, advise)
     except Rejected as error:
-        raise InputError(error.message) from None
+        raise InputError(with_remedy(error.message)) from None
 
 
 def _search(spec: Spec, advise: bool) -> Found:

@@ -27,6 +27,7 @@ from numeric.presets.choice import PRESETS, family_of
 from numeric.spec.channel import honest_field
 from numeric.spec.model import Json, Spec
 from numeric.spec.protocol import protocol_field
+from numeric.spec.remedies import with_remedy
 from numeric.spec.run import INEQUALITIES, inequalities, run_fields
 from numeric.spec.settings import Settings
 from numeric.spec.sides import mended_sides
@@ -53,7 +54,7 @@ def load_spec(
         with PRECISION_LOCK, ctx.workprec(limits.PRECISIONS[1]):
             return _build(Settings(document, overrides))
     except (InputError, Rejected) as error:
-        message = str(error)
+        message = with_remedy(str(error))
         for pattern, wording in _WORDING:
             message = re.sub(pattern, wording, message)
         prefix = name if where is None else where
