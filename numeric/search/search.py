@@ -12,7 +12,9 @@ from threadpoolctl import ThreadpoolController
 from certify import limits
 from certify.certificate import Result
 from certify.errors import InputError, Rejected
+from certify.kernel.model.optical import Optical
 from certify.kernel.verify import PRECISION_LOCK
+from numeric.acceptance.base import Acceptance
 from numeric.bounds.base import Draft
 from numeric.errors import NoKey
 from numeric.presets.base import Design
@@ -32,6 +34,7 @@ class Found:
     result: Result  # verified
     design: Design  # the values that the open parameters got
     warnings: tuple[str, ...]
+    estimate: float | None = None  # the search's own figure for the best key, in bits a round
 
 
 @cache
@@ -56,6 +59,8 @@ def search(spec: Spec, advise: bool = True) -> Found:
 
 
 def _search(spec: Spec, advise: bool) -> Found:
+    if isinstance(spec.setup().protocol, Optical):
+        return _search_optics(spec, advise)
     honest = spec.setup().check()
     runs, warnings = Runs(spec, honest), list[str]()
     goal = Goal.of(spec, warnings)
@@ -75,6 +80,16 @@ def _search(spec: Spec, advise: bool) -> Found:
         raise NoKey(" ".join([shortfall, *remedies])) from None
     warnings += [cause] if cause else []
     return Found(result, draft.run.design, (*dict.fromkeys(warnings), *_warnings(draft, result)))
+
+
+def _search_optics(spec: Spec, advise: bool) -> Found:
+    from numeric.optics.search import prove  # the other protocols need not wait for its import
+
+    result, draft = prove(spec, advise)
+    task, run = draft.setting.task, draft.setting.run
+    short = [STOPPED_SHORT] * (draft.solved.solution.gap > 1e-4 * run.scale)
+    warnings = (*short, *_cautions(task.test, not task.finite, result))
+    return Found(result, run.design, warnings, draft.rate)
 
 
 def best_draft(goal: Goal, runs: Runs) -> Draft:
@@ -99,13 +114,7 @@ def _warnings(draft: Draft, result: Result) -> Iterator[str]:
     endless = draft.run.block.rounds is None
     if draft.gap > 1e-6 * draft.run.scale + 1e-14:
         yield STOPPED_SHORT
-    abort = result.abort_probability or Fraction(0)
-    if abort > draft.run.test.tolerated_abort:
-        yield (
-            "this test is likely to abort an honest run"
-            if abort > Fraction(1, 10)
-            else "this test may abort more often than abort_probability allows"
-        ) + f": the proved bound on the probability is {float(abort):.2g}"
+    yield from _cautions(draft.run.test, endless, result)
     if endless and result.entropy_upper is None:
         yield (
             "no strictly positive state with these statistics was found and proved within the "
@@ -118,5 +127,15 @@ def _warnings(draft: Draft, result: Result) -> Iterator[str]:
             "the rate may be that much too low. This happens when the honest state is nearly "
             "singular; a little white noise in it brings them together"
         )
+
+
+def _cautions(test: Acceptance, endless: bool, result: Result) -> Iterator[str]:
+    abort = result.abort_probability or Fraction(0)
+    if abort > test.tolerated_abort:
+        yield (
+            "this test is likely to abort an honest run"
+            if abort > Fraction(1, 10)
+            else "this test may abort more often than abort_probability allows"
+        ) + f": the proved bound on the probability is {float(abort):.2g}"
     if endless and (result.key_rate or 0) <= 0:
         yield "error correction takes all the entropy, so the asymptotic key rate is not above zero"
