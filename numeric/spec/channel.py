@@ -5,11 +5,13 @@ from certify.format.fields import Field
 from certify.format.numbers import rational_text
 from certify.kernel.exact.field import ONE, ZERO, exact
 from certify.kernel.exact.matrix import Matrix
+from certify.kernel.model.optical import Optical
 from certify.kernel.model.presets import Preset
 from certify.kernel.model.protocol import Protocol, check_side, dimension_of
 from certify.kernel.model.rounds import check_protocol
 from numeric.presets.choice import PRESETS
 from numeric.presets.figures import rounded, transmittance
+from numeric.spec.devices.link import link_field
 from numeric.spec.frequencies import fitted_state
 from numeric.spec.mend import mended
 from numeric.spec.model import Json
@@ -20,11 +22,13 @@ KRAUS_PRODUCTS = 2 * 10**6
 _FORMS = ("channel.ket", "channel.matrix", "channel.kraus", "channel.frequencies")
 
 
-def honest_field(settings: Settings, stated: Json, shape: Preset | Protocol) -> Json:
+def honest_field(settings: Settings, stated: Json, shape: Preset | Protocol | Optical) -> Json:
     """`stated` is the claim's `protocol`, and `shape` is what the kernel reads from it."""
     preset = PRESETS.get(stated.get("preset", ""))
     forms = [form for form in _FORMS if form in settings and (not preset or preset.takes_state)]
-    if forms:
+    if isinstance(shape, Optical):
+        field, what = link_field(settings, stated), preset.name if preset else "these devices"
+    elif forms:
         field = _given_state(settings, _written(shape), forms[0])
         what = f"a channel given by {forms[0]}"
     elif preset and (own := preset.honest(settings, stated)):

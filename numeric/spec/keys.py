@@ -7,8 +7,8 @@ from math import isqrt
 from certify import limits
 from certify.errors import InputError
 from certify.files.text import quoted
+from certify.format.setup import PRESETS
 from certify.format.statement import ASYMPTOTIC, BOUNDS, TESTS
-from certify.kernel.model.presets import CHANNELS
 from numeric.spec.reading import Key, Reader
 from numeric.spec.synonyms import suggest_key
 from numeric.spec.units import BIT, DECIBEL, DECIBEL_PER_KM, DEGREE, HERTZ, KILOMETRE, SECOND
@@ -20,7 +20,7 @@ _MOST = f"{limits.ROUNDS:.0e}".replace("+", "")
 _INTENSITIES = 5
 # fmt: off
 _TABLE = (
-    Key("preset", "protocol", "choice", "a built-in protocol", choices=tuple(CHANNELS)),
+    Key("preset", "protocol", "choice", "a built-in protocol", choices=PRESETS),
     Key("p_z", "protocol", "number",
         "probability that a side picks the key basis; optimised if left out", within="(0, 1)"),
     Key("p_z_bob", "protocol", "number",

@@ -52,7 +52,7 @@ def load_spec(
     document, name = _read(source, where)
     try:
         with PRECISION_LOCK, ctx.workprec(limits.PRECISIONS[1]):
-            return _build(Settings(document, overrides))
+            return _build(Settings(document, overrides, Path(name).parent))
     except (InputError, Rejected) as error:
         message = with_remedy(str(error))
         for pattern, wording in _WORDING:
@@ -86,10 +86,10 @@ def _build(settings: Settings) -> Spec:
     if isinstance(shape, Protocol) and (mended := mended_sides(settings, shape)):
         protocol |= mended
         shape = _shape(protocol, settings.open)
-    if isinstance(shape, Optical):
-        raise settings.error("preset", "is not one that the search knows")
     honest = honest_field(settings, protocol, shape)
-    spec = Spec(protocol, honest, tuple(settings.open), **run_fields(settings))
+    spec = Spec(
+        protocol, honest, tuple(settings.open), **run_fields(settings, isinstance(shape, Optical))
+    )
     setup = spec.setup()
     _check_work(setup)
     run = setup.check()

@@ -24,7 +24,7 @@ _HOMES = {
 }
 
 
-def run_fields(settings: Settings) -> Json:
+def run_fields(settings: Settings, optical: bool) -> Json:
     """The fields of a Spec that describe the run, except for the inequalities."""
     rounds = settings.required("rounds", f'give a number such as 1e8, or "{ASYMPTOTIC}"')
     unused = ("secrecy", "correctness", "ec_efficiency", "abort_probability")
@@ -36,11 +36,33 @@ def run_fields(settings: Settings) -> Json:
         if efficiency < 1:
             note = "run.ec_efficiency is below 1: no code corrects the errors with so small a leak"
             settings.notes.append(note)
-    return fields | (_asymptotic(settings) if rounds == ASYMPTOTIC else _finite(settings, rounds))
+    if optical:
+        _check_optical(settings, rounds != ASYMPTOTIC)
+    if rounds == ASYMPTOTIC:
+        return fields | _asymptotic(settings, optical)
+    return fields | _finite(settings, rounds)
 
 
-def _asymptotic(settings: Settings) -> Json:
-    fields = {name: settings.get(name) for name in ("method", "monitor")}
+def _check_optical(settings: Settings, finite: bool) -> None:
+    devices = "lasers and threshold detectors"
+    if settings.optional("method") not in (None, "direct"):
+        raise settings.error("method", f"only the direct method covers {devices}; leave it out")
+    if not finite:
+        return
+    if settings.optional("bound") not in (None, WEIGHTED_RENYI):
+        raise settings.error("bound", f"only {WEIGHTED_RENYI} covers {devices}; leave it out")
+    cause = f"the ball test goes with the EAT bounds, which do not cover {devices}"
+    if settings.optional("test") == "ball":
+        raise settings.error("test", f"{cause}; use threshold, linear or none")
+    if "tolerance" in settings:
+        others = "intensity_tolerance, efficiency_tolerance or dark_count_tolerance"
+        raise settings.error("tolerance", f"{cause}. For an error bar, use {others}")
+
+
+def _asymptotic(settings: Settings, optical: bool) -> Json:
+    # Decoys work through the rates of all labels.
+    defaults = {"method": None, "monitor": "all" if optical else None}
+    fields = {name: settings.get(name, default) for name, default in defaults.items()}
     settings.ignore(settings.unused("run", "acceptance"), "the run is asymptotic")
     return fields | {"rounds": None, "bound": ASYMPTOTIC, "test": "none"}
 

@@ -1,0 +1,54 @@
+"""The [channel] section of an optical protocol, as the `honest` field of a claim."""
+
+from fractions import Fraction
+
+from flint import arb
+
+from certify.format.numbers import rational_text
+from certify.format.optics import LINK
+from certify.kernel.balls.scalar import ball
+from certify.kernel.model.receiver import IDENTICAL
+from numeric.presets.base import Json, Keys, stated
+from numeric.presets.figures import ARMS, arms, loss, rounded, transmittance
+from numeric.spec.devices.profile import read_profile
+from numeric.spec.devices.ranges import designed
+from numeric.spec.devices.receiver import identical_detectors
+
+LINK_KEYS = (
+    *("loss_db", "transmittance", "distance_km", "fibre_loss_db_per_km", "loss_profile"),
+    *("misalignment", "rotation_deg"),
+)
+
+
+def link_field(settings: Keys, protocol: Json) -> Json:
+    field: Json = {"kind": LINK}
+    if "alice" in protocol:
+        field |= {"mean_pairs": designed(settings, "mean_pairs")} | _arms(settings)
+    elif "loss_profile" in settings:
+        field |= _profile(settings)
+    else:
+        field |= stated({"transmittance": rounded(loss(settings, "loss_db"))})
+    field["misalignment"] = rational_text(settings.get("misalignment"))
+    field["tan_half_rotation"] = rational_text(_tan_half(settings.optional("rotation_deg") or 0))
+    return field | (identical_detectors(settings) if protocol["bob"]["kind"] == IDENTICAL else {})
+
+
+def _arms(settings: Keys) -> Json:
+    if "loss_profile" not in settings:
+        alice, bob = map(rounded, arms(settings, "loss_db"))
+        return stated({"transmittance_alice": alice, "transmittance": bob})
+    if ARMS[1] in settings:
+        raise settings.error(ARMS[1], "give this or loss_profile, which is Bob's arm, not both")
+    alice = rounded(transmittance(settings.get(ARMS[0])))
+    return stated({"transmittance_alice": alice}) | _profile(settings)
+
+
+def _profile(settings: Keys) -> Json:
+    parts = read_profile(settings)
+    return {"profile": [stated({"share": share, "transmittance": eta}) for share, eta in parts]}
+
+
+def _tan_half(degrees: Fraction) -> Fraction:
+    """Half a turn only changes the sign of a ket."""
+    angle = (degrees + 90) % 180 - 90
+    return rounded((arb.pi() * ball(Fraction(angle) / 360)).tan()) if angle else Fraction(0)
