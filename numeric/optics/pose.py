@@ -82,8 +82,10 @@ class Layout:
         cost[: self.shared] = (
             self.baseline[0] if devices.weights is None else devices.weights @ self.baseline
         )
-        extras = slice(len(goal.rates), len(goal.objective.start))
-        start[extras] = goal.objective.start[extras]
+        start[: len(goal.objective.start)], count = goal.objective.start, len(goal.rates)
+        if start[:count].any():
+            y = np.expm1(goal.rates * start[:count]) / goal.rates
+            start[:count] = np.linalg.solve(self.scores, y)
         for group in groups:
             sums = np.array([traces[corner].sum(0) for corner in group])
             if len(group) == 1:

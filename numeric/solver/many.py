@@ -98,9 +98,8 @@ def lagrangian(problem: Problem, point: Point) -> float:
     u, _ = objective_at(problem, point.v)
     total = problem.objective.function(u)[0] - problem.cost @ point.v
     total += point.prices[: len(problem.rows)] @ (problem.rows @ point.v)
-    total += point.prices[len(point.prices) - len(problem.objective.cone) :] @ (
-        problem.objective.cone @ u
-    )
+    room = problem.objective.room(u)
+    total += point.prices[len(point.prices) - len(room) :] @ room
     for batch, state in zip(problem.batches, point.states, strict=True):
         slack = slack_of(problem, batch, point.v, state)[0]
         total += (slack.conj() * state).real.sum()
@@ -148,7 +147,7 @@ def _start(problem: Problem, loose: float) -> Point:
 
 def _room(problem: Problem, v: Array) -> tuple[Array, Array, Array]:
     u, x = objective_at(problem, v)
-    return np.concatenate([problem.rows @ v, x - _FLOOR, problem.objective.cone @ u]), u, x
+    return np.concatenate([problem.rows @ v, x - _FLOOR, problem.objective.room(u)]), u, x
 
 
 def _follow(problem: Problem, point: Point, goal: float, steps: int) -> Solution:

@@ -66,7 +66,9 @@ def _path(problem: Problem, goal: float, loose: bool) -> Iterator["_Linearised"]
     cone, x = problem.objective.cone, problem.objective.start
     barriers = problem.pattern.size + len(cone)
     mu, length = 0.3 * problem.scale / barriers, 0.0
-    point = Point(problem.start, x, mu * np.linalg.inv(problem.start), mu / (cone @ x))
+    point = Point(
+        problem.start, x, mu * np.linalg.inv(problem.start), mu / problem.objective.room(x)
+    )
     for count in range(_STEPS):
         yield (here := _Linearised(problem, point))
         # μ falls fast after a full step, but not below the error, or the state jams at the edge.
@@ -100,7 +102,7 @@ class _Linearised:
         self.value = value + problem.offset(pattern.least(slack))
         self.lagrangian = value + float(self.slack.trace().real)
         self.pull = slope - self.statistics @ objective.scores
-        self.room = objective.cone @ point.x
+        self.room = objective.room(point.x)
         self.complementarity = float(self.dual.trace().real + point.prices @ self.room)
         miss = self.pull + point.prices @ objective.cone
         self.error = float(np.linalg.norm(self.slack - self.dual) + abs(miss) @ (1 + abs(point.x)))

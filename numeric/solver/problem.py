@@ -14,13 +14,17 @@ Derivatives = tuple[float, Array, Array]  # a value, its gradient and its Hessia
 
 @dataclass(frozen=True)
 class Objective:
-    """Maximise the concave function(x), with cone·x ≥ 0. The scores are scores·x."""
+    """Maximise the concave function(x), with cone·x ≥ floor. The scores are scores·x."""
 
     function: Callable[[Array], Derivatives]
     scores: Array
     cone: Array
     start: Array  # strictly inside the cone
     exponents: Array | None = None  # exponents·x stands in an exponential of the function
+    floor: Array | float = 0.0
+
+    def room(self, x: Array) -> Array:
+        return self.cone @ x - self.floor
 
 
 @dataclass(frozen=True)
