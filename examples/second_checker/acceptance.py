@@ -5,10 +5,9 @@ from itertools import combinations
 from math import floor
 from typing import Any
 
-from .exact import ZERO, Exact, exact, total
 from .intervals import Interval, below, exp, iv, ln, real
-from .protocol import Protocol, need_labels
 from .refusal import need
+from .rounds import Rounds, need_labels
 from .shape import Fields
 
 Scores = dict[str, Fraction]
@@ -18,20 +17,21 @@ def cut(x: Interval) -> Interval:
     return x.b if below(x, 1) else iv.one
 
 
-def divergence(level: Fraction, p: Exact) -> Interval:
-    """d(level‖p), for level ≤ 1 and p > 0."""
-    if not (exact(level) - p).is_positive():
+def divergence(level: Fraction, p: Interval) -> Interval:
+    """d(level‖p) at the upper end of p, where it is least. Needs level ≤ 1 and p > 0."""
+    if not below(p, real(level)):
         return iv.zero
-    sides = ((level, p), (1 - level, exact(1) - p))
-    return sum(real(x) * ln(real(x) / y.interval()) for x, y in sides if x)
+    sides = ((level, p.b), (1 - level, 1 - p.b))
+    return sum(real(x) * ln(real(x) / y) for x, y in sides if x)
 
 
 class Acceptance:
-    def __init__(self, test: Fields, n: int, protocol: Protocol, witness: Fields) -> None:
+    def __init__(self, test: Fields, n: int, protocol: Rounds, witness: Fields) -> None:
         self.test, self.n, self.tests, self.witness = test, n, protocol.tests, witness
         self.kind, self.fixed = test["kind"], test.get("fixed_tests")
         self.cap: Any = test.get("max_tests", self.fixed)
-        self.q = {c: mass * protocol.coins[c] for c, mass in protocol.masses.items()}
+        self.q = protocol.q
+        self.key_rounds = n  # the most that can give key
         self.rows = [test] if "weights" in test else test.get("inequalities", [])
         for row in self.rows:
             need_labels(row["weights"], self.q)
@@ -66,7 +66,7 @@ class Acceptance:
             w = self.test["weights"]
             need(all(w[c] <= f[c] for c in f), "weights-above-tradeoff", "w ≤ f")
             if self.kind == "none":
-                return self.n * total(self.q[c] * w[c] for c in f).interval()
+                return self.n * sum(self.q[c] * real(w[c]) for c in f)
         score = self.dual(f, "multipliers") if self.kind == "linear" else self.test["at_least"]
         need(score <= self.n * max(f.values()), "empty-test", "S ≤ n·max f")
         return real(score)
@@ -81,36 +81,35 @@ class Acceptance:
 
     def abort_bound(self, costs: Interval) -> Interval:
         """`costs` is what a variable-length run subtracts from its score."""
-        tilts, gamma = self.witness.get("chernoff", []), total(self.q[x] for x in self.tests)
+        tilts, gamma = self.witness.get("chernoff", []), iv.fsum(self.q[x] for x in self.tests)
         fits = len(tilts) == len(self.rows) and all(s > 0 for s in tilts)
         need(fits, "out-of-range", "one chernoff number > 0 for each inequality")
         bound = self.ball_abort(gamma) if self.kind == "ball" else iv.zero
         for s, row in zip(tilts, self.rows, strict=True):
-            seen = [(q, row["weights"][c]) for c, q in self.q.items() if q]
+            seen = [(q, row["weights"][c]) for c, q in self.q.items() if q.b > 0]
             worst = self.n * min(w for _, w in seen)
             needed = real(row["at_least"]) if "at_least" in row else costs + 1
             if not (worst >= row["at_least"] if "at_least" in row else below(needed, real(worst))):
-                terms = (q.interval() * exp(real(s) * (needed / self.n - real(w))) for q, w in seen)
+                terms = (q.b * exp(real(s) * (needed / self.n - real(w))) for q, w in seen)
                 bound += exp(self.n * ln(cut(sum(terms))))
-        if gamma and self.test.get("max_tests", self.n) < self.n:
+        if gamma.b > 0 and self.test.get("max_tests", self.n) < self.n:
             bound += exp(-self.n * divergence(Fraction(self.cap + 1, self.n), gamma))
         return cut(bound)
 
-    def ball_abort(self, gamma: Exact) -> Interval:
+    def ball_abort(self, gamma: Interval) -> Interval:
         def tail(r: Interval) -> Interval:
             if self.fixed is not None:
                 return exp(-self.fixed * r)
-            return exp(self.n * ln((exact(1) - gamma).interval() + gamma.interval() * exp(-r)))
+            return exp(self.n * ln((1 - gamma + gamma * exp(-r)).b))
 
         centre, xi, k = self.test["centre"], self.test["tolerance"], len(self.tests)
         seen = {x: self.q[x] / gamma for x in self.tests}
         if k > 8:
-            gaps = (seen[x] - centre[x] for x in seen)
-            room = sum((gap * (-1 if gap.is_positive() else 1) for gap in gaps), ZERO) + xi
-            return (2**k - 2) * tail(room.interval() ** 2 / 2) if room.is_positive() else iv.one
+            room = real(xi) - sum(abs(seen[x] - real(centre[x])) for x in seen)
+            return (2**k - 2) * tail(room**2 / 2) if below(0, room) else iv.one
         bound = iv.zero
         for chosen in (group for size in range(1, k) for group in combinations(seen, size)):
-            level, p = sum(centre[x] for x in chosen) + xi / 2, total(seen[x] for x in chosen)
-            if level < 1 and p:
+            level, p = sum(centre[x] for x in chosen) + xi / 2, iv.fsum(seen[x] for x in chosen)
+            if level < 1 and p.b > 0:
                 bound += tail(divergence(level, p))
         return bound

@@ -6,13 +6,13 @@ from math import ceil
 from . import exact as ex
 from .acceptance import Acceptance
 from .exact import Matrix, box, combine, identity
+from .inequality import ceiling, checked_state, need_definite
 from .intervals import (
     LN2,
     Box,
     Interval,
     below,
     exp,
-    is_definite,
     iv,
     ln,
     ln_factorial,
@@ -20,9 +20,12 @@ from .intervals import (
     power,
     real,
 )
-from .protocol import Protocol, need_labels
+from .observed import Observed
+from .optical import Optical
+from .protocol import Plain, Protocol
 from .refusal import Refusal, need
-from .shape import Fields, read_certificate
+from .rounds import Event, need_labels
+from .shape import Fields, read_certificate, receivers
 from .tangents import entropy, entropy_gradient, renyi_tangent
 
 MOST_BYTES = 2**20
@@ -33,23 +36,11 @@ def between(low: Fraction | int, fields: Fields, name: str, high: int) -> Fracti
     return Fraction(fields[name])
 
 
-def witness_state(p: Protocol, witness: Fields) -> Box:
-    need(ex.is_state(witness["state"], p.d), "bad-witness-state", "ρ* ≻ 0, of size d_A·d_B")
-    return box(witness["state"])
+def key_events(p: Plain) -> list[Event]:
+    return [event for _, event in p.key_events(p.alice, p.bob)]
 
 
-def spread(p: Protocol, marginal: Matrix) -> Matrix:
-    """Λ ⊗ I."""
-    fits = len(marginal) == (p.d_a if p.source else 1) and ex.is_hermitian(marginal)
-    need(fits, "bad-marginal", "a Hermitian Λ of the right size")
-    return ex.kron(marginal, identity(p.d // len(marginal)))
-
-
-def need_definite(slack: Box) -> None:
-    need(is_definite(slack), "operator-inequality", "a positive definite slack")
-
-
-def eat_length(claim: Fields, witness: Fields, p: Protocol, test: Acceptance) -> Interval:
+def eat_length(claim: Fields, witness: Fields, p: Plain, test: Acceptance) -> Interval:
     """ℓ + leak."""
     n, g, gamma = claim["rounds"], witness["tradeoff"], claim["bound"]["test_probability"]
     smooth = claim["bound"]["kind"] == "eat-smooth"
@@ -61,7 +52,8 @@ def eat_length(claim: Fields, witness: Fields, p: Protocol, test: Acceptance) ->
     need(p.is_weakly_dependent(), "not-weakly-dependent", "elements that commute with A^a, B^b")
     need_labels(g, p.tests)
     beta = real(between(1, witness, "beta", 2))
-    gradient = entropy_gradient(p.key_events + p.test_events, witness_state(p, witness))
+    events = key_events(p) + p.test_events(p.alice, p.bob)
+    gradient = entropy_gradient(events, checked_state(witness["state"], p.d))
     scored = combine(p.d, [(g[x] * p.coins[x] / gamma, p.elements[x]) for x in g])
     need_definite(gradient - box(scored))
 
@@ -107,37 +99,40 @@ def smooth_costs(claim: Fields, witness: Fields, size: int, d_s: int) -> Interva
     )
 
 
-def weighted_renyi(claim: Fields, witness: Fields, p: Protocol, test: Acceptance) -> Interval:
+def weighted_renyi(claim: Fields, witness: Fields, p: Protocol) -> Interval:
     """Prove the operator inequality, and return the cost of hashing."""
-    need(test.kind != "ball", "incompatible", "another test than a ball")
+    need(claim["acceptance"]["kind"] != "ball", "incompatible", "another test than a ball")
     alpha, f = between(1, claim["bound"], "alpha", 2), witness["tradeoff"]
-    need_labels(f, p.elements)
-    rho, a = witness_state(p, witness), 1 - 1 / alpha
-    marginal = witness.get("marginal", []) if p.source else identity(1)
-    slack = box(spread(p, marginal))
-    need(not (ex.trace(marginal) - 1).is_positive(), "bad-marginal", "Tr Λ ≤ 1")
-    keyed = sum((renyi_tangent(m, rho, alpha) for _, m in p.key_events), iv.zeros(p.d))
-    for c, x in p.elements.items():
-        slack -= (keyed if c == "key" else box(x)) * (power(2, real(a * f[c])) * real(p.coins[c]))
-    need_definite(slack)
+    need_labels(f, p.cells)
+    a = 1 - 1 / alpha
+    x = {c: power(2, real(a * f[c])) * real(p.coins[c]) for c in f}
+
+    def secrecy(label: str, event: Event, rho: Box) -> Box:
+        whole = box(ex.add(rho.rows, event[1]))
+        return (whole - renyi_tangent(event[1], rho, alpha)) * x[label]
+
+    ceiling(p, witness, x, secrecy, normalised=True)
     return -log(real(claim["secrecy"])) / real(a)
 
 
-def check_finite(claim: Fields, witness: Fields, p: Protocol) -> Interval:
+def check_finite(claim: Fields, witness: Fields, p: Protocol) -> Interval | None:
     n, key, leak = claim["rounds"], claim["key_length"], claim["leak_bits"]
     need(n >= 1 and key >= 1 and leak >= 0, "out-of-range", "rounds, key_length ≥ 1; leak_bits ≥ 0")
     between(0, claim, "secrecy", 1)
     leak += (ceil(1 / between(0, claim, "correctness", 1)) - 1).bit_length()
-    test = Acceptance(claim["acceptance"], n, p, witness)
+    over = claim["acceptance"]["kind"] == "observed"
+    test = Observed(claim, p) if over else Acceptance(claim["acceptance"], n, p, witness)
     if claim["bound"]["kind"] == "weighted-renyi":
-        costs = leak + weighted_renyi(claim, witness, p, test)
+        costs = leak + weighted_renyi(claim, witness, p)
         length = test.least_score(witness["tradeoff"]) - costs
-    else:
+    elif isinstance(p, Plain) and isinstance(test, Acceptance):
         costs, length = None, eat_length(claim, witness, p, test) - leak
+    else:
+        raise Refusal("incompatible", "needs the bound weighted-renyi")
     need(below(key, length), "key-too-long", "key_length < ℓ")
-    symbol_bits = max(len(p.symbols) - 1, 0).bit_length()
-    need(key <= n * symbol_bits, "key-too-long", "key_length ≤ n·⌈log(number of key symbols)⌉")
-    return test.abort_bound(costs)
+    raw = test.key_rounds * max(len(p.symbols) - 1, 0).bit_length()
+    need(key <= raw, "key-too-long", "a key no longer than the raw key")
+    return test.abort_bound(costs) if isinstance(test, Acceptance) else None
 
 
 def projection(x: Matrix, span: list[Matrix]) -> Matrix:
@@ -154,39 +149,44 @@ def projection(x: Matrix, span: list[Matrix]) -> Matrix:
     return along(x)
 
 
+def check_upper_end(claim: Fields, witness: Fields, p: Plain) -> None:
+    theta, state = witness.get("mixing", 0), witness["state"]
+    need(0 <= theta <= 1, "out-of-range", "0 ≤ mixing ≤ 1")
+    span = [p.elements[c] for c in witness["tradeoff"]] + [x for x, _ in p.normalisation()]
+    correction = projection(combine(p.d, [(1, p.rho), (-1, state)]), span)
+    sigma = combine(p.d, [(1 - theta, state), (1 - theta, correction), (theta, p.rho)])
+    need(ex.is_state(sigma, p.d), "entropy-not-enclosed", "σ ≻ 0")
+    above = below(entropy(key_events(p), box(sigma)), real(claim["entropy_upper"]))
+    need(above, "entropy-not-enclosed", "W(σ) < entropy_upper")
+
+
 def check_asymptotic(claim: Fields, witness: Fields, p: Protocol) -> None:
     need(claim["ec_efficiency"] >= 0, "out-of-range", "ec_efficiency ≥ 0")
-    g, mass = witness["tradeoff"], ex.total(p.masses[x] for x in p.tests)
-    need_labels(g, p.tests if claim["bound"]["labels"] == "tests" else p.elements)
-    need(mass, "out-of-range", "an honest run with tests")
-    gradient = entropy_gradient(p.key_events, witness_state(p, witness))
-    marginal = witness.get("marginal", identity(p.d_a if p.source else 1, 0))
-    terms = [(ex.exact(g[c]) / (mass if c in p.tests else ex.ONE), p.elements[c]) for c in g]
-    dual = combine(p.d, [*terms, (-1, spread(p, marginal))])
-    need_definite(gradient - box(dual))
-    # Tr(dual·ρ) is the same for every ρ that meets the constraints, and ρ_h is one of them.
-    margin = ex.inner(dual, p.rho) - claim["entropy_lower"]
-    need(margin.is_positive(), "entropy-not-enclosed", "a smaller entropy_lower")
-    if "entropy_upper" in claim:
-        theta, state = witness.get("mixing", 0), witness["state"]
-        need(0 <= theta <= 1, "out-of-range", "0 ≤ mixing ≤ 1")
-        span = [p.elements[c] for c in g] + [x for x, _ in p.normalisation()]
-        correction = projection(combine(p.d, [(1, p.rho), (-1, state)]), span)
-        sigma = combine(p.d, [(1 - theta, state), (1 - theta, correction), (theta, p.rho)])
-        need(ex.is_state(sigma, p.d), "entropy-not-enclosed", "σ ≻ 0")
-        above = below(entropy(p.key_events, box(sigma)), real(claim["entropy_upper"]))
-        need(above, "entropy-not-enclosed", "W(σ) < entropy_upper")
+    need(not (p.optical and "entropy_upper" in claim), "incompatible", "no upper end")
+    need_labels(witness["tradeoff"], p.tests if claim["bound"]["labels"] == "tests" else p.cells)
+    g, masses = {c: real(x) for c, x in witness["tradeoff"].items()}, p.q
+    if isinstance(p, Plain):
+        tested = ex.total(p.masses[x] for x in p.tests)
+        need(tested, "out-of-range", "an honest run with tests")
+        g |= {x: g[x] / tested.interval() for x in p.tests}
+        masses = {c: mass.interval() for c, mass in p.masses.items()}
+    cost = ceiling(p, witness, g, lambda _, event, rho: entropy_gradient([event], rho))
+    lower = sum(g[c] * masses[c] for c in g) - cost.interval()
+    need(below(real(claim["entropy_lower"]), lower), "entropy-not-enclosed", "less entropy_lower")
+    if isinstance(p, Plain) and "entropy_upper" in claim:
+        check_upper_end(claim, witness, p)
 
 
 def check(data: bytes) -> Interval | None:
-    """Prove a certificate or raise Refusal. Returns the abort bound of a finite claim."""
+    """Prove a certificate or raise Refusal. Returns the abort bound, if the claim has one."""
     need(len(data) <= MOST_BYTES, "limit-exceeded", "a file of at most 1 MiB")
     ex.Exact.steps = 0
     try:
         claim, witness = read_certificate(data)
     except RecursionError:
         raise Refusal("limit-exceeded", "needs less nesting") from None
-    protocol = Protocol(claim["protocol"], claim["honest"])
+    kind = Optical if receivers(claim["protocol"]) else Plain
+    protocol = kind(claim["protocol"], claim.get("honest"))
     if claim["rounds"] != "asymptotic":
         return check_finite(claim, witness, protocol)
     check_asymptotic(claim, witness, protocol)

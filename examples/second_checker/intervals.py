@@ -70,6 +70,11 @@ def trace(x: Box) -> Interval:
     return sum(x[i, i].real for i in range(x.rows))
 
 
+def tensor(x: Box, y: Box) -> Box:
+    lower = y.tolist()
+    return iv.matrix([[a * b for a in top for b in low] for top in x.tolist() for low in lower])
+
+
 def norm(x: Box) -> Interval:
     """The Frobenius norm."""
     return iv.sqrt(sum(z.real**2 + z.imag**2 for z in x))
@@ -93,14 +98,17 @@ def eigenbasis(x: Box) -> Box:
     return unitary
 
 
-def is_definite(x: Box) -> bool:
-    """Whether x ≻ 0 is proved, by Gershgorin's discs in a basis where x is nearly diagonal."""
-    u = eigenbasis(x)
-    rows = (adjoint(u) * x * u).tolist()
+def is_dominant(x: Box) -> bool:
+    """Whether all of Gershgorin's discs lie to the right of zero."""
     return all(
         below(sum(abs(z.real) + abs(z.imag) for j, z in enumerate(row) if j != i), row[i].real)
-        for i, row in enumerate(rows)
+        for i, row in enumerate(x.tolist())
     )
+
+
+def is_definite(x: Box) -> bool:
+    """Whether x ≻ 0 is proved: as it stands, or in a basis where it is nearly diagonal."""
+    return is_dominant(x) or is_dominant(adjoint(u := eigenbasis(x)) * x * u)
 
 
 class Spectrum:

@@ -23,15 +23,17 @@ def written_out(preset: Fields) -> Fields:
     x, x_bar = ([[zeta(d, sign * j * s) for s in range(d)] for j in range(d)] for sign in (-1, 1))
     lossy = name in ("optical-bb84", "pm-bb84")
     bob = basis("Z", p_z, z, lossy) + basis("X", p_x, x_bar, lossy)
-    if name == "six-four":
+    if name == "six-state":
+        bob = basis("Z", p_z, z) + basis("X", p_x / 2, x) + basis("Y", p_x / 2, y[::-1])
+    if name in ("six-four", "six-state"):
         side = {"alice": basis("Z", p_z, z) + basis("X", p_x / 2, x) + basis("Y", p_x / 2, y)}
     elif name == "pm-bb84":
         side = {"source": basis("Z", p_z / 2, z) + basis("X", p_x / 2, x)}
     else:
         side = {"alice": basis("Z", p_z, z, lossy) + basis("X", p_x, x, lossy)}
-    # In every preset, the tests are the pairs in which neither side chose Z.
+    # The tests are the pairs in which neither side chose Z; in six-state, with equal bases.
     heard = [{o["announce"] for o in s} - {"Z", "Z-none"} for s in (*side.values(), bob)]
-    test = sorted(product(*heard))
+    test = [(a, b) for a, b in sorted(product(*heard)) if a == b or name != "six-state"]
     return {**side, "bob": bob, "key": [("Z", "Z")], "test": test, "statistics": "errors"}
 
 
@@ -53,7 +55,7 @@ def preset_state(preset: Fields, given: Fields) -> Matrix:
     for key in given.keys() - {"kind"}:
         least = -1 if key == "tan_half_rotation" else 0
         need(least <= given[key] <= 1, "out-of-range", f"{least} ≤ {key} ≤ 1")
-    if preset["preset"] in ("bb84", "two-mub"):
+    if preset["preset"] in ("bb84", "six-state", "two-mub"):
         return isotropic(preset.get("dimension", 2), given["qber"])
     if preset["preset"] == "six-four":
         top = IMAGINARY * given["tan_half_rotation"] + 1

@@ -1,18 +1,34 @@
-"""§2 and §3: sides, labels, events and the honest run. All is exact."""
+"""§2 and §3: a protocol with given elements, and its honest run. All is exact."""
 
-from collections.abc import Iterable
 from fractions import Fraction
 from itertools import product
+from typing import NamedTuple
 
 from . import exact as ex
 from .exact import Matrix, add, combine, identity, kron
 from .presets import preset_state, written_out
 from .refusal import need
+from .rounds import Outcome, Rounds, Side, merged, name_of
 from .shape import Fields
 
-ABSENT = "none"  # ⊥. No name can be this.
-Side = dict[str, dict[str, Matrix]]  # the merged element of each announcement and value
-Event = tuple[Fraction, list[Matrix]]  # κ_p, and M_sp for each secret
+
+class Sector(NamedTuple):
+    side: Side
+    secret: bool = True
+
+
+Group = list[list[Sector]]  # the sectors of each corner
+
+
+class Protocol(Rounds):
+    """What the operator inequality needs to know."""
+
+    source: bool
+    chances: dict[Outcome, ex.Exact]  # p_i, for each signal that may have a baseline
+
+    def parts(self, witness: Fields) -> tuple[list[Group], list[Side]]:
+        """Alice's sectors and Bob's blocks."""
+        raise NotImplementedError
 
 
 def need_positive(x: Matrix, what: str) -> None:
@@ -26,7 +42,7 @@ def dimension(outcomes: list[Fields]) -> int:
     return sizes.pop()
 
 
-def element(outcome: Fields, source: bool) -> Matrix:
+def element(outcome: Fields, source: bool = False) -> Matrix:
     weight = outcome.get("weight", ex.ONE)
     need(not weight or weight.is_positive(), "not-positive", "a weight ≥ 0")
     x = ex.projector(outcome["ket"]) if "ket" in outcome else outcome["matrix"]
@@ -47,21 +63,17 @@ def read_side(outcomes: list[Fields], d: int, source: bool) -> Side:
     need(ex.trace(whole) == 1 if source else whole == identity(d), "not-normalised", "a full side")
     side: Side = {}
     for outcome, x in parts:
-        values, value = side.setdefault(outcome["announce"], {}), outcome.get("value", ABSENT)
-        values[value] = add(d, [x, values[value]]) if value in values else x
+        name = name_of(outcome)
+        side[name] = add(d, [x, side[name]]) if name in side else x
     return side
 
 
-def is_silent(values: dict[str, Matrix]) -> bool:
-    return set(values) == {ABSENT}
+class Plain(Protocol):
+    """One sector and one block. Holds, for each label c: `elements` C_c and `masses` μ_c."""
 
-
-class Protocol:
-    """Holds, for each label c: `elements` C_c, `coins` κ_c and `masses` μ_c."""
-
-    def __init__(self, given: Fields, honest: Fields) -> None:
+    def __init__(self, given: Fields, honest: Fields | None) -> None:
         spec = written_out(given) if "preset" in given else given
-        self.source = "source" in spec
+        self.source, self.chances = "source" in spec, {}
         first, second = spec["source" if self.source else "alice"], spec["bob"]
         self.d_a, self.d_b = dimension(first), dimension(second)
         self.d = self.d_a * self.d_b
@@ -69,60 +81,22 @@ class Protocol:
         need(small, "limit-exceeded", "a joint dimension up to 25, and up to 400 cells")
         self.alice = read_side(first, self.d_a, self.source)
         self.bob = read_side(second, self.d_b, False)
-        self.divide_rounds(spec)
-        self.read_key_maps(spec)
+        super().__init__(spec, self.alice, self.bob)
+        self.elements = {
+            c: add(self.d, (kron(self.alice[i], self.bob[j]) for i, j in cells))
+            for c, cells in self.cells.items()
+        }
+        if honest is None:
+            return
         self.rho = preset_state(given, honest) if honest["kind"] == "preset" else self.mix(honest)
         need_positive(self.rho, "the honest state")
         fixed = all(ex.inner(x, self.rho) == value for x, value in self.normalisation())
         need(fixed, "not-normalised", "an honest state with the right trace or marginal")
         self.masses = {c: ex.inner(x, self.rho) for c, x in self.elements.items()}
+        self.q = {c: (mass * self.coins[c]).interval() for c, mass in self.masses.items()}
 
-    def divide_rounds(self, spec: Fields) -> None:
-        self.coin = spec.get("test_probability")
-        need(("test" in spec) == (self.coin is None), "bad-rounds", "test pairs or else a coin")
-        need(self.coin is None or 0 <= self.coin <= 1, "out-of-range", "a bias in [0, 1]")
-        pairs, listed = list(product(self.alice, self.bob)), spec["key"] + spec.get("test", [])
-        tested = spec.get("test", pairs)
-        proper = len(set(listed)) == len(listed) and set(listed) <= set(pairs)
-        need(spec["key"] and tested and proper, "bad-rounds", "key and test pairs, each once")
-        heard = {(a, b) for a, b in pairs if not is_silent(self.alice[a])}
-        heard -= {(a, b) for a, b in pairs if is_silent(self.bob[b])}
-        in_test, outside = (Fraction(1),) * 2 if self.coin is None else (self.coin, 1 - self.coin)
-        tests: dict[str, list[Matrix]] = {}
-        others: dict[str, list[Matrix]] = {}
-        self.test_events: list[Event] = []
-        for a, b in pairs:
-            outcomes = product(self.alice[a].items(), self.bob[b].items())
-            cells = {(x, y): kron(left, right) for (x, left), (y, right) in outcomes}
-            if (a, b) in tested:
-                self.test_events.append((in_test, list(cells.values())))
-                for (x, y), cell in cells.items():
-                    label = cell_label(spec["statistics"], len(heard & set(tested)), a, x, b, y)
-                    tests.setdefault(label, []).append(cell)
-            if (a, b) not in spec.get("test", []):
-                unused = "discarded" if (a, b) in heard else "undetected"
-                label = "key" if (a, b) in spec["key"] else unused
-                others.setdefault(label, []).extend(cells.values())
-        self.tests = list(tests)
-        self.elements = {c: add(self.d, cells) for c, cells in (tests | others).items()}
-        self.coins = {c: in_test if c in tests else outside for c in self.elements}
-
-    def read_key_maps(self, spec: Fields) -> None:
-        maps = {entry["pair"]: entry["map"] for entry in spec.get("key_map", [])}
-        need(len(maps) == len(spec.get("key_map", [])), "malformed", "one key map for a pair")
-        need(set(maps) <= set(spec["key"]), "bad-key-map", "key maps on key pairs alone")
-        self.key_events: list[Event] = []
-        self.symbols: set[str] = set()
-        for a, b in spec["key"]:
-            values, behind = self.alice[a], add(self.d_b, self.bob[b].values())
-            symbol = maps.get((a, b), {x: x for x in values if x != ABSENT})
-            need(set(symbol) == set(values), "bad-key-map", "a symbol for just Alice's values")
-            self.symbols |= set(symbol.values())
-            secrets = [
-                kron(add(self.d_a, (values[x] for x in values if symbol[x] == s)), behind)
-                for s in sorted(set(symbol.values()))
-            ]
-            self.key_events.append((self.coins["key"], secrets))
+    def parts(self, witness: Fields) -> tuple[list[Group], list[Side]]:
+        return [[[Sector(self.alice)]]], [self.bob]
 
     def mix(self, honest: Fields) -> Matrix:
         noise, t = honest.get("white_noise", Fraction(0)), self.d_a if self.source else 1
@@ -142,30 +116,10 @@ class Protocol:
             found.append((kron(x, identity(self.d_b)), ex.trace(x)))
         return found
 
-    def alphabets(self) -> tuple[int, int]:
-        a, b = (
-            {x for values in side.values() if not is_silent(values) for x in values}
-            for side in (self.alice, self.bob)
-        )
-        return len(a | self.symbols), max(len(b), 1)
-
     def is_weakly_dependent(self) -> bool:
         return all(
             ex.is_hermitian(ex.product(x, whole))  # as it is just when the two commute
-            for side, d in ((self.alice, self.d_a), (self.bob, self.d_b))
-            for whole in (add(d, values.values()) for values in side.values())
-            for values in side.values()
-            for x in values.values()
+            for side, heard in zip((self.alice, self.bob), self.heard, strict=True)
+            for whole in (merged(side, outcomes) for outcomes in heard.values())
+            for x in side.values()
         )
-
-
-def cell_label(statistics: str, heard_pairs: int, a: str, x: str, b: str, y: str) -> str:
-    if statistics == "full":
-        return "/".join(said if v == ABSENT else f"{said}={v}" for said, v in ((a, x), (b, y)))
-    if ABSENT in (x, y):
-        return "no_click"
-    return ("" if heard_pairs == 1 else f"{a}/{b}:") + ("ok" if x == y else "error")
-
-
-def need_labels(vector: Fields, labels: Iterable[str]) -> None:
-    need(set(vector) == set(labels), "bad-labels", f"just the labels {sorted(labels)!a}")

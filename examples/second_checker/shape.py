@@ -4,7 +4,8 @@ import json
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from .exact import Exact, Matrix
 from .grammar import DECIMAL, Parser, decimal
@@ -14,6 +15,20 @@ Fields = dict[str, Any]
 # A function that reads a value; a pattern for a string; [shape] for a list; or a dictionary of
 # an object's fields, where "?" ends the name of an optional one.
 Shape = Callable[[Any], Any] | str | list[Any] | Fields
+
+
+class Range(NamedTuple):
+    nominal: Fraction
+    low: Fraction
+    high: Fraction
+
+    @property
+    def ends(self) -> list[Fraction]:
+        return sorted({self.low, self.high})
+
+    def need_within(self, most: int) -> None:
+        ordered = 0 <= self.low <= self.nominal <= self.high <= most
+        need(ordered, "out-of-range", f"0 ≤ low ≤ nominal ≤ high ≤ {most}")
 
 
 def read(shape: Shape, value: Any) -> Any:
@@ -84,12 +99,22 @@ def pair(value: Any) -> tuple[str, ...]:
     return tuple(value)
 
 
-def outcome(value: Any) -> Any:
+def outcome(value: Any, **more: Shape) -> Any:
     need(isinstance(value, dict), "malformed", "an object")
-    if value.get("remainder") is True:
+    if value.get("remainder") is True and not more:
         return read({"announce": NAME, "value?": NAME, "remainder": bool}, value)
-    element = {"ket": [number]} if "ket" in value else {"matrix": matrix}
-    return read({"announce": NAME, "value?": NAME, "weight?": number, **element}, value)
+    element = {"ket": [number]} if "ket" in value or "intensity" in more else {"matrix": matrix}
+    return read({"announce": NAME, "value?": NAME, "weight?": number, **element, **more}, value)
+
+
+def ranged(value: Any) -> Range:
+    if isinstance(value, dict):
+        return Range(**read(rationals("nominal low high"), value))
+    return Range(*[rational(value)] * 3)
+
+
+def matrix_or_number(value: Any) -> Matrix:
+    return matrix(value if isinstance(value, list) else [[value]])
 
 
 def rationals(names: str) -> Fields:
@@ -100,27 +125,59 @@ TEXT, VALUE = ".*", r"[^/:=\x00-\x1f\x7f]+"
 NAME = rf"(?!none\Z){VALUE}"
 WEIGHTS = table(TEXT, rational)
 INEQUALITY: Fields = {"weights": WEIGHTS, "at_least": rational}
-WRITTEN: Fields = {
+PAIRS: Fields = {
     "name?": TEXT,
+    "key": [pair],
+    "key_map?": [{"pair": pair, "map": table(VALUE, NAME)}],
+}
+WRITTEN: Fields = {
+    **PAIRS,
     "bob": [outcome],
     "statistics": "full|errors",
-    "key": [pair],
     "test?": [pair],
     "test_probability?": rational,
-    "key_map?": [{"pair": pair, "map": table(VALUE, NAME)}],
 }
 CHANNELS = {
     "bb84": "qber",
     "two-mub": "qber",
+    "six-state": "qber",
     "six-four": "qber tan_half_rotation",
     "pm-bb84": "qber transmittance",
     "optical-bb84": "mean_pairs transmittance dark_count misalignment",
 }
+DETECTORS: Fields = {"efficiency": [ranged], "dark_count": [ranged]}
+SETTING: Fields = {"probability": rational, "elements": [partial(outcome, detector=integer)]}
+RECEIVER = one_of(
+    "kind",
+    {
+        "identical": {"p_z": rational},
+        "passive": {"p_z": rational, **DETECTORS},
+        "active": {"p_z": rational, **DETECTORS},
+        "written-out": {"double_clicks": "random|multi", "settings": [SETTING], **DETECTORS},
+    },
+)
+OPTICAL: Fields = {"bob": RECEIVER, "statistics": "full|errors"}
+WRITTEN_OPTICAL: Fields = {**OPTICAL, **PAIRS, "test": [pair]}
+SIGNALS: Fields = {"intensities": [ranged], "signals": [partial(outcome, intensity=integer)]}
+DECOYS: Fields = {
+    "intensities": [ranged],
+    "intensity_probabilities": {"Z": [rational], "X": [rational]},
+}
+PRESETS: dict[str, Fields] = {
+    **{name: {"p_z": rational} for name in CHANNELS},
+    "two-mub": {"p_z": rational, "dimension": integer},
+    "decoy-bb84": {**OPTICAL, "p_z": rational, **DECOYS},
+    "single-photon-bb84": {**OPTICAL, "mean_photons": ranged, **rationals("p_z g2")},
+    "bbm92": {**OPTICAL, "alice": RECEIVER},
+}
 PROTOCOLS: dict[str, Fields] = {
-    "preset": {"preset": "|".join(CHANNELS), "p_z": rational, "dimension?": integer},
     "entanglement-based": {"alice": [outcome], **WRITTEN},
     "prepare-and-measure": {"source": [outcome], **WRITTEN},
+    "laser": {**SIGNALS, **WRITTEN_OPTICAL},
+    "single-photon-source": {**SIGNALS, "g2": rational, **WRITTEN_OPTICAL},
+    "pair-source": {"alice": RECEIVER, **WRITTEN_OPTICAL},
 }
+HINTS: Fields = {"photons": integer, **rationals("kappa lambda")}
 STATES: dict[str, Fields] = {
     "ket": {"ket": [number], "white_noise?": rational},
     "matrix": {"matrix": matrix, "white_noise?": rational},
@@ -136,6 +193,11 @@ TESTS: dict[str, Fields] = {
     "ball": {"centre": WEIGHTS, "tolerance": rational}
     | dict.fromkeys(["max_tests?", "fixed_tests?"], integer),
     "none": {"weights": WEIGHTS},
+    "observed": {
+        "counters": [{"labels": [TEXT], "count": integer, "weight": rational}],
+        "offset": rational,
+        "digits": integer,
+    },
 }
 FINITE: Fields = {
     **dict.fromkeys(["rounds", "key_length", "leak_bits"], integer),
@@ -155,35 +217,71 @@ def later(value: Any) -> Any:
     return value
 
 
+def read_protocol(value: Any) -> Any:
+    if isinstance(value, dict) and value.get("kind") == "preset":
+        return one_of("preset", {name: {"kind": TEXT} | x for name, x in PRESETS.items()})(value)
+    return one_of("kind", PROTOCOLS)(value)
+
+
+def receivers(protocol: Fields) -> dict[str, str]:
+    """The kind of each side's receiver. Only an optical protocol has any."""
+    sides = [side for side in ("alice", "bob") if isinstance(protocol.get(side), dict)]
+    return {side: protocol[side]["kind"] for side in sides}
+
+
+def honest_shapes(protocol: Fields, honest: Any) -> dict[str, Fields]:
+    kinds, preset = receivers(protocol), protocol.get("preset")
+    if not kinds:
+        return STATES | ({"preset": rationals(CHANNELS[preset])} if preset else {})
+    link = rationals("misalignment tan_half_rotation")
+    fading = isinstance(honest, dict) and "profile" in honest
+    link |= (
+        {"profile": [rationals("share transmittance")]} if fading else rationals("transmittance")
+    )
+    link |= rationals("detector_efficiency dark_count") if "identical" in kinds.values() else {}
+    link |= rationals("mean_pairs transmittance_alice") if "alice" in kinds else {}
+    return {"link": link}
+
+
 def read_claim(value: Any) -> Fields:
     need(isinstance(value, dict), "malformed", "an object")
     fields = ASYMPTOTIC if value.get("rounds") == "asymptotic" else FINITE
-    claim: Fields = read({**fields, "protocol": one_of("kind", PROTOCOLS), "honest": later}, value)
-    preset, test = claim["protocol"].get("preset"), claim.get("acceptance", {})
-    has_dimension = "dimension" in claim["protocol"]
-    need(has_dimension == (preset == "two-mub"), "malformed", "a dimension just for two-mub")
+    claim: Fields = read({**fields, "protocol": read_protocol, "honest?": later}, value)
+    test = claim.get("acceptance", {})
     if test.get("kind") == "ball":
         need(("max_tests" in test) != ("fixed_tests" in test), "malformed", "one count of tests")
-    states = STATES | ({"preset": rationals(CHANNELS[preset])} if preset else {})
-    return claim | {"honest": within("honest", one_of("kind", states), claim["honest"])}
+    over = test.get("kind") == "observed"
+    need(("honest" in claim) != over, "malformed", "an honest run, unless the run is over")
+    if not over:
+        shapes = honest_shapes(claim["protocol"], claim["honest"])
+        claim["honest"] = within("honest", one_of("kind", shapes), claim["honest"])
+    return claim
 
 
 def read_witness(value: Any, claim: Fields) -> Any:
     need(isinstance(value, dict), "malformed", "a witness that is an object")
     bound, test = claim["bound"]["kind"], claim.get("acceptance", {}).get("kind")
-    source = "source" in claim["protocol"] or claim["protocol"].get("preset") == "pm-bb84"
+    kinds = receivers(claim["protocol"])
+    name = claim["protocol"].get("preset", claim["protocol"]["kind"])
+    source = "alice" not in kinds if kinds else name in ("prepare-and-measure", "pm-bb84")
+    marginal: Fields = {"marginals?": [matrix_or_number]} if kinds else {"marginal?": matrix}
     capped = bound == "eat-renyi" and "delta" not in value
     optional: list[tuple[bool, Fields]] = [
+        (not kinds, {"state": matrix}),
+        (bool(kinds), {"states": [matrix], "state_indices": [integer]}),
+        (bool(kinds) and source, {"baseline?": [rational]}),
+        (name in ("laser", "decoy-bb84"), {"photons": integer}),
+        *((kind != "identical", {side: HINTS}) for side, kind in kinds.items()),
         (bound == "eat-renyi", rationals("beta? delta?")),
         (bound == "eat-smooth", rationals("beta? smoothing? hashing?")),
-        (bound == "asymptotic" or (bound == "weighted-renyi" and source), {"marginal?": matrix}),
+        (bound == "asymptotic" or (bound == "weighted-renyi" and source), marginal),
         ("entropy_upper" in claim, {"mixing?": rational}),
         (test == "linear", {"multipliers?": [rational]}),
         (test == "linear" and capped, {"cap_multipliers?": [rational]}),
-        (test not in (None, "ball"), {"chernoff?": [rational]}),
+        (test not in (None, "ball", "observed"), {"chernoff?": [rational]}),
     ]
     allowed = {key: shape for fits, fields in optional if fits for key, shape in fields.items()}
-    return within("witness", {"state": matrix, "tradeoff": WEIGHTS, **allowed}, value)
+    return within("witness", {"tradeoff": WEIGHTS, **allowed}, value)
 
 
 def distinct(pairs: list[tuple[str, Any]]) -> Fields:

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from .exact import Matrix, add, box, squares
 from .intervals import Box, Interval, Spectrum, adjoint, below, iv, power, real, trace
-from .protocol import Event
+from .rounds import Event
 
 
 def factor(m: Matrix) -> tuple[Box, list[int]]:
