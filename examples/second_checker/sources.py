@@ -31,7 +31,7 @@ def laser_weights(mu: Range, most: int) -> list[Ends]:
         return [*([down] for down, _ in high), [tail]]
     peaks = [poisson(m, min(max(Fraction(m), mu.low), mu.high))[1] for m in range(most + 1)]
     ends = [[min(x[0], y[0]), peak] for x, y, peak in zip(low, high, peaks, strict=True)]
-    return [*ends, [max(Fraction(0), 1 - sum(up for _, up in low)), tail]]
+    return [*ends, [Fraction(max(0, 1 - sum(up for _, up in low))), tail]]
 
 
 def single_photon_weights(mu: Range, g2: Fraction) -> list[Ends]:
