@@ -12,7 +12,8 @@ from certify.errors import Reason, require
 from certify.kernel.balls.matrix import certainly_positive
 from certify.kernel.balls.scalar import ball, log2
 from certify.kernel.exact.field import ONE, ZERO, Exact, exact
-from certify.kernel.exact.matrix import Matrix, collect
+from certify.kernel.exact.matrix import Matrix
+from certify.kernel.exact.product import product
 from certify.kernel.model.protocol import Operator, check_positive, projector, size_of
 from certify.kernel.model.rounds import KEY, Cell, Rounds
 
@@ -90,10 +91,13 @@ def check_honest(rounds: Rounds, state: Matrix) -> HonestRun:
         require(marginal == Matrix.identity(size), Reason.NOT_NORMALISED, message)
     else:
         require(marginal.trace() == ONE, Reason.NOT_NORMALISED, "honest: the trace is not 1")
-    table = {}
-    for i, a in enumerate(rounds.alice.elements):
-        seen = collect((at, y * x) for (k, m), y in a.entries.items() for at, x in blocks[m, k])
-        for j, b in enumerate(rounds.bob.elements):
-            terms = (y * seen[m, k] for (k, m), y in b.entries.items() if (m, k) in seen)
-            table[i, j] = sum(terms, ZERO)
+    alice = [{m * size + k: x for (k, m), x in a.entries.items()} for a in rounds.alice.elements]
+    joint = [{k * d + m: x for (k, m), x in blocks[divmod(n, size)]} for n in range(size * size)]
+    bob: list[dict[int, Exact]] = [{} for _ in range(d * d)]
+    for j, b in enumerate(rounds.bob.elements):
+        for (k, m), x in b.entries.items():
+            bob[m * d + k][j] = x
+    count = len(rounds.bob.elements)
+    rows = product(product(alice, joint, d * d), bob, count)
+    table = {(i, j): row.get(j, ZERO) for i, row in enumerate(rows) for j in range(count)}
     return HonestRun(rounds, state, table)

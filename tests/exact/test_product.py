@@ -1,0 +1,45 @@
+"""The packed product of exact matrices, against the sum of its terms."""
+
+import random
+from fractions import Fraction
+
+import pytest
+
+from certify.errors import Rejected
+from certify.kernel.exact import product as module
+from certify.kernel.exact.field import ZERO, exact, zeta
+from certify.meter import metered
+
+SIZE = 26
+
+
+def rows(entry):
+    return [{j: x for j in range(SIZE) if (x := entry())} for _ in range(SIZE)]
+
+
+@pytest.mark.parametrize("orders", [(1, 1), (4, 7), (3, 3)])
+@pytest.mark.parametrize("extreme", [False, True])
+def test_the_packed_product_is_the_sum_of_its_terms(orders, extreme, monkeypatch):
+    rng, packed, pack = random.Random(0), [], module._packed
+    monkeypatch.setattr(module, "_packed", lambda *args: packed.append(1) or pack(*args))
+
+    def entry(order):
+        def part():
+            return -(2**40 - 1) if extreme else Fraction(rng.randint(-99, 99), rng.randint(1, 6))
+
+        return sum((exact(part()) * zeta(order, k) for k in range(max(1, order // 2))), ZERO)
+
+    left, right = (rows(lambda order=order: entry(order)) for order in orders)
+    found = module.product(left, right, SIZE)
+    assert packed
+    for i in (0, SIZE - 1):
+        for j in range(SIZE):
+            terms = (x * right[k].get(j, ZERO) for k, x in left[i].items())
+            assert found[i].get(j, ZERO) == sum(terms, ZERO)
+
+
+def test_the_packed_product_is_charged_before_it_runs(monkeypatch):
+    ones = rows(lambda: exact(1))
+    monkeypatch.setattr(module, "_packed", None)
+    with metered(1000, "work"), pytest.raises(Rejected, match="past the limit"):
+        module.product(ones, ones, SIZE)
