@@ -13,7 +13,16 @@ from certify.errors import InputError, Reason, Rejected
 from certify.files.text import quoted
 from certify.kernel.balls.scalar import upper
 from certify.kernel.bounds.renyi import hashing_cost
-from certify.kernel.model.acceptance import Counts, Observed, VariableLength, Weights, dot
+from certify.kernel.model.acceptance import (
+    Ball,
+    Counts,
+    Linear,
+    Observed,
+    Test,
+    VariableLength,
+    Weights,
+    dot,
+)
 from certify.kernel.model.claim import FiniteClaim, RenyiBound
 from certify.kernel.model.rounds import KEY, Rounds
 from certify.kernel.verify import PRECISION_LOCK
@@ -38,7 +47,7 @@ def key_length(
     if isinstance(test, VariableLength):
         length = _variable_length(claim, test.weights, checked, cap)
     else:
-        accepted = test.accepts(checked, sum(checked[label] for label in rounds.tests))
+        accepted = accepts(test, checked, sum(checked[label] for label in rounds.tests))
         length = claim.key_length if accepted else 0
     # A secret key longer than the raw key has negligible probability under any attack.
     if length > checked[KEY] * (len(rounds.key_symbols) - 1).bit_length():
@@ -47,6 +56,17 @@ def key_length(
             "the raw key holds, so they do not fit this protocol; are labels swapped?"
         )
     return length
+
+
+def accepts(test: Test, counts: Counts, tests: int) -> bool:
+    """Whether a run with these counts, and this many test rounds, passes."""
+    if isinstance(test, Linear):
+        return all(dot(row.weights, counts) >= row.at_least for row in test.inequalities)
+    few = test.max_tests is None or tests <= test.max_tests
+    if not isinstance(test, Ball):
+        return few and dot(test.inequality.weights, counts) >= test.inequality.at_least
+    distance = sum(abs(counts[label] - tests * share) for label, share in test.centre.items())
+    return (tests == test.max_tests if test.fixed else few) and distance <= test.tolerance * tests
 
 
 def finite_claim(result: Result) -> tuple[FiniteClaim, Rounds]:

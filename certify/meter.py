@@ -4,7 +4,7 @@ A step is about a microsecond. Prices depend on sizes alone, so no verdict depen
 benchmarks/worst_case.py holds the prices against real time.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -56,3 +56,20 @@ def ball_steps(entries: int = 0, products: int = 0, eigenvectors: int = 0) -> in
     """For balls handled one by one, terms of matrix products, and the eigenvectors of one block."""
     eig = 3 * eigenvectors * (eigenvectors + 8) ** 2
     return (entries + products // 20 + eig) * ctx.prec // 128
+
+
+def event_steps(n: int, rank: int, ranks: Sequence[int]) -> int:
+    """For all that is done with one event but its spectra, in joint dimension n."""
+    entries = rank * sum(ranks)
+    products = 2 * n * rank * (n + rank) + 4 * rank**3 + 2 * rank * entries
+    products += sum(2 * r * r * (r + rank) for r in ranks)
+    return ball_steps(100 * len(ranks) + n * n + 5 * (n * rank + entries), products)
+
+
+def packed_steps(rows: int, inner: int, columns: int, entries: int, order: int, bits: int) -> int:
+    """For a product of two matrices whose entries are polynomials packed into integers."""
+    words = order * bits // 64 + 1
+    each = order + exact_steps(order, bits) + order * words // 50 + inner * words // 100
+    return (
+        entries * (8 + words // 8) + rows * columns * each + (rows + columns) * inner * words // 8
+    )

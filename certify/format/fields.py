@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Sized
 from contextlib import suppress
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
 
 from certify import limits
 from certify.errors import Reason, Rejected
+from certify.frozen import Frozen
 from certify.kernel.exact.field import Exact
 from certify.kernel.exact.grammar import DECIMAL, parse
 from certify.kernel.exact.matrix import Matrix
@@ -22,8 +22,7 @@ _KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "a string"}
 _RATIONAL = re.compile(rf"-?{DECIMAL}(?:/{DECIMAL})?")
 
 
-@dataclass(frozen=True)
-class Field:
+class Field(Frozen):
     value: object
     path: str
 

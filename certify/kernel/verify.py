@@ -7,7 +7,6 @@ Invariants of the kernel:
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from threading import RLock
 
@@ -15,6 +14,7 @@ from flint import arb, ctx
 
 from certify import limits
 from certify.errors import Reason, require
+from certify.frozen import Frozen
 from certify.kernel.balls.matrix import certainly_positive
 from certify.kernel.balls.scalar import Undecided, ball, lower, prove_positive, show, upper
 from certify.kernel.balls.spectrum import spectrum
@@ -38,8 +38,7 @@ from certify.kernel.model.rounds import Rounds
 PRECISION_LOCK = RLock()  # flint's precision is shared by all threads
 
 
-@dataclass(frozen=True)
-class Proof:
+class Proof(Frozen):
     """What was proved. Every figure is a rational, rounded against the claim."""
 
     claim: Claim

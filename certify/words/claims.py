@@ -21,6 +21,7 @@ from certify.kernel.model.link import Link
 from certify.kernel.model.optical import Optical
 from certify.kernel.model.presets import Preset
 from certify.kernel.model.protocol import Outcome, Protocol, size_of
+from certify.keylength import accepts
 from certify.words.figures import at_least, at_most, exactly
 
 MOST_TERMS = 64
@@ -184,7 +185,7 @@ def failed_conditions(test: Threshold | Ball | Linear, counts: Counts, tests: in
     lines, counted = _conditions(test), f"it has {tests:,}"
     if isinstance(test, Ball):
         many = tests == test.max_tests if test.fixed else tests <= test.max_tests
-        close = replace(test, max_tests=tests).accepts(counts, tests)
+        close = accepts(replace(test, max_tests=tests), counts, tests)
         faults = ["" if many else counted, "" if close else f"m is {tests:,}"]
     else:
         inequalities = test.inequalities if isinstance(test, Linear) else (test.inequality,)

@@ -7,9 +7,9 @@ from flint import acb, acb_mat, arb
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from certify.eigenvectors import approximate_eigenvectors
 from certify.errors import Reason
 from certify.kernel.balls import spectrum as module
-from certify.kernel.balls.hints import approximate_eigenvectors
 from certify.kernel.balls.matrix import (
     certainly_positive,
     dagger,

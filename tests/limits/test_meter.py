@@ -5,9 +5,9 @@ from threading import Thread
 
 from flint import acb_mat
 
+from certify.eigenvectors import approximate_eigenvectors
 from certify.errors import Reason
 from certify.format.fields import Field
-from certify.kernel.balls.hints import approximate_eigenvectors
 from certify.kernel.balls.matrix import certainly_positive, identity
 from certify.kernel.balls.spectrum import spectrum
 from certify.kernel.bounds.operators import Operators

@@ -7,6 +7,7 @@ from certify.kernel.model.acceptance import Ball, Inequality, Linear, Threshold,
 from certify.kernel.model.claim import FiniteClaim, in_interval
 from certify.kernel.model.presets import Preset
 from certify.kernel.model.rounds import check_protocol
+from certify.keylength import accepts
 from tests.support.kernel import named, rejected
 
 ROUNDS = check_protocol(Preset("bb84", Fraction(1, 2)).protocol())
@@ -44,7 +45,7 @@ RUNS = {
 def test_accepts(test, ok, errors, accepted):
     test.check(ROUNDS)
     counts = {"ok": ok, "error": errors, "key": 500, "discarded": 400}
-    assert test.accepts(counts, ok + errors) is accepted
+    assert accepts(test, counts, ok + errors) is accepted
 
 
 BAD = {

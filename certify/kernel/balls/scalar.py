@@ -36,9 +36,8 @@ def exp2(value: arb) -> arb:
 def lower(value: arb) -> Fraction:
     """A rational that is at most every number in the ball."""
     if not abs(value) < arb(_SCALE):  # flint converts huge exponents wrongly, and silently
-        raise Undecided(
-            Reason.LIMIT, "a term of the bound is not finite, or past the limit of 2^1400"
-        )
+        message = "a term of the bound is not finite, or past the limit of 2^1400"
+        raise Undecided(Reason.LIMIT, message)
     scaled = (value.lower() * arb(_SCALE)).lower().floor().unique_fmpz()
     if scaled is None:
         raise Undecided(Reason.RANGE, "a term of the bound cannot be rounded")

@@ -1,20 +1,19 @@
 """Eigenvalues, logarithms and powers of Hermitian matrices, with proof."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from itertools import product
 
 from flint import acb, acb_mat, arb
 
+from certify.eigenvectors import approximate_eigenvectors
 from certify.errors import Reason
-from certify.kernel.balls.hints import approximate_eigenvectors
+from certify.frozen import Frozen
 from certify.kernel.balls.matrix import certainly_positive, dagger, diagonal, identity, norm, widen
 from certify.kernel.balls.scalar import Undecided, prove_positive
 from certify.meter import ball_steps, spend
 
 
-@dataclass(frozen=True)
-class Spectrum:
+class Spectrum(Frozen):
     """`unitary` holds an exact unitary U with ‖U†AU − diag(values)‖ ≤ error. Values are exact."""
 
     values: list[arb]

@@ -8,15 +8,13 @@ from flint import arb
 
 from certify.errors import Reason, require
 from certify.kernel.balls.scalar import ball, upper
-from certify.kernel.model.acceptance import Ball, Inequality, Linear, Threshold
+from certify.kernel.model.acceptance import Ball, Inequality, Linear, Test
 from certify.kernel.model.honest import HonestRun
 
 _LISTED_LABELS = 8  # up to here, each subset of a ball's labels gets a bound of its own
 
 
-def abort_probability(
-    test: Threshold | Ball | Linear, honest: HonestRun, n: int, hints: Sequence[Fraction]
-) -> Fraction:
+def abort_probability(test: Test, honest: HonestRun, n: int, hints: Sequence[Fraction]) -> Fraction:
     """A union bound over the test's conditions, at most 1."""
     q = honest.distribution()
     gamma = honest.share(honest.rounds.tests)

@@ -1,22 +1,22 @@
 """The least entropy W over the states that have the honest statistics, from both sides."""
 
 from fractions import Fraction
+from functools import cached_property
 
-from flint import acb_mat, arb
+from flint import acb_mat, arb, arb_mat
 
 from certify.errors import Reason, require
 from certify.kernel.balls.matrix import dagger
 from certify.kernel.balls.scalar import ball
 from certify.kernel.balls.spectrum import prove_definite
-from certify.kernel.bounds.entropy import entropy_gradient, entropy_tangent
+from certify.kernel.bounds.entropy import entropy_gradient
 from certify.kernel.bounds.inequality import Theorem
-from certify.kernel.bounds.operators import Measurement, Operators, fold, unfold
+from certify.kernel.bounds.operators import flattened, fold, unfold
 from certify.kernel.exact.field import ONE, ZERO, zeta
 from certify.kernel.exact.matrix import Matrix, collect, coordinates
 from certify.kernel.model.acceptance import check_labels
 from certify.kernel.model.claim import AsymptoticClaim, Witness
 from certify.kernel.model.honest import HonestRun
-from certify.kernel.model.protocol import Side
 from certify.kernel.model.rounds import Cell
 from certify.meter import ball_steps, spend
 
@@ -40,9 +40,6 @@ class Asymptotic(Theorem):
         g = self.witness.tradeoff
         return {c: ball(g[c]) / self.divisor[c].ball().real for c in self.labels}
 
-    def inner(self, event: Measurement, state: acb_mat) -> acb_mat:
-        return -entropy_tangent(event, state)
-
     def lower(self) -> arb:
         """g·q̄ − Tr Λ."""
         terms = (g * self.honest.share((c,), coin=False) for c, g in self.coefficients().items())
@@ -53,9 +50,8 @@ class Asymptotic(Theorem):
         mixing = self.witness.mixing or Fraction(0)
         require(0 <= mixing <= 1, Reason.RANGE, "witness.mixing must be between 0 and 1")
         honest = self.honest.state.ball()
-        sigma = (state + self._correction(honest - state)) * ball(1 - mixing) + honest * ball(
-            mixing
-        )
+        corrected = state + self._correction(honest - state)
+        sigma = corrected * ball(1 - mixing) + honest * ball(mixing)
         message = "no strictly positive state with the honest statistics is near witness.state"
         prove_definite(sigma, Reason.ENTROPY, message)
         return (sigma * entropy_gradient(self.rounds, sigma, with_tests=False)).trace().real
@@ -63,29 +59,47 @@ class Asymptotic(Theorem):
     def _correction(self, difference: acb_mat) -> acb_mat:
         """The orthogonal projection of a Hermitian matrix on the span of the constraints."""
         rounds = self.rounds
-        fixed = _marginal_basis(rounds.alice.dimension, rounds.protocol.source)
+        sizes = rounds.alice.dimension, rounds.bob.dimension
+        fixed = _marginal_basis(sizes[0], rounds.protocol.source)
         alice = [*rounds.alice.elements, *fixed]
-        bob = [*rounds.bob.elements, Matrix.identity(rounds.bob.dimension)]
-        constraints: list[tuple[Cell, ...]] = [rounds.cells[c] for c in self.labels]
-        constraints += [((i, len(bob) - 1),) for i in range(len(rounds.alice.elements), len(alice))]
-        basis, sizes = _independent(constraints, alice, bob), (alice[0].size, bob[0].size)
-        left, right = (Operators(Side(s[0].size, (), tuple(s))).rows for s in (alice, bob))
-        overlaps = sum((len(side) * side[0].size) ** 2 for side in (alice, bob))
-        spend(
-            ball_steps(sum(map(len, basis)) ** 2 + 2 * len(basis) ** 2, overlaps + len(basis) ** 3)
-        )
-        a, b = ((side * dagger(side)).tolist() for side in (left, right))
-        gram = acb_mat(
+        bob = [*rounds.bob.elements, Matrix.identity(sizes[1])]
+        basis = self._independent + [((i, len(bob) - 1),) for i in range(len(alice))[-len(fixed) :]]
+        left, right = flattened(alice), flattened(bob)
+        products = (len(alice) * sizes[0]) ** 2 + (len(bob) * sizes[1]) ** 2 + len(basis) ** 3
+        spend(ball_steps(sum(map(len, basis)) ** 2 + 2 * len(basis) ** 2, products))
+        a, b = ((side * dagger(side)).real.tolist() for side in (left, right))
+        gram = arb_mat(
             [[sum(a[i][k] * b[j][m] for i, j in x for k, m in y) for y in basis] for x in basis]
         )
         traces = left * fold(difference.transpose(), *sizes) * right.transpose()
         misses = acb_mat([[sum(traces[cell] for cell in cells)] for cells in basis])
-        solution = gram.real.solve(misses.real, nonstop=True)  # NaN if the precision is too low
+        solution = gram.solve(misses.real, nonstop=True)  # NaN if the precision is too low
         table = acb_mat(len(alice), len(bob))
         for cells, coefficient in zip(basis, solution.entries(), strict=True):
             for cell in cells:
                 table[cell] += coefficient
         return unfold(left.transpose() * table * right, *sizes)
+
+    @cached_property
+    def _independent(self) -> list[tuple[Cell, ...]]:
+        """Labels whose operators, with those of fixed mean, are a basis of the constraints.
+
+        Each side's coordinate 0 is I. The means of I ⊗ I, and for a source of all X ⊗ I, are fixed,
+        so the exact elimination leaves those coordinates out.
+        """
+        rounds = self.rounds
+        a, b = (
+            coordinates(x.entries for x in (Matrix.identity(side.dimension), *side.elements))[1:]
+            for side in (rounds.alice, rounds.bob)
+        )
+        cells = [rounds.cells[c] for c in self.labels]
+        terms = (((k, m, i, j) for i, j in own for k in a[i] for m in b[j]) for own in cells)
+        source = rounds.protocol.source
+        vectors = (
+            collect(((k, m), a[i][k] * b[j][m]) for k, m, i, j in own if m or (k and not source))
+            for own in terms
+        )
+        return [cells[k] for k, found in enumerate(coordinates(vectors)) if k in found]
 
 
 def _marginal_basis(size: int, source: bool) -> list[Matrix]:
@@ -94,15 +108,3 @@ def _marginal_basis(size: int, source: bool) -> list[Matrix]:
         return [Matrix.identity(size)]
     units = ((i, j, ONE if i <= j else zeta(4)) for i in range(size) for j in range(size))
     return [Matrix.of(size, [((i, j), x), ((j, i), x.conjugate())]) for i, j, x in units]
-
-
-def _independent(
-    constraints: list[tuple[Cell, ...]], alice: list[Matrix], bob: list[Matrix]
-) -> list[tuple[Cell, ...]]:
-    """A basis among the constraints, found exactly. A state that meets it meets them all."""
-    a, b = (coordinates(element.entries for element in side) for side in (alice, bob))
-    vectors = (
-        collect(((k, m), x * y) for i, j in cells for k, x in a[i].items() for m, y in b[j].items())
-        for cells in constraints
-    )
-    return [constraints[k] for k, found in enumerate(coordinates(vectors)) if k in found]

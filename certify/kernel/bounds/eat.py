@@ -2,23 +2,13 @@
 
 from fractions import Fraction
 
-from flint import acb_mat, arb
+from flint import arb
 
 from certify.errors import Reason, Rejected, require
 from certify.kernel.balls.scalar import ball, exp2, log2, show
-from certify.kernel.bounds.entropy import entropy_tangent
 from certify.kernel.bounds.inequality import Theorem
-from certify.kernel.bounds.operators import Measurement
 from certify.kernel.bounds.score import least_ball_score, least_score, most_tests
-from certify.kernel.model.acceptance import (
-    Ball,
-    Linear,
-    Observed,
-    Threshold,
-    VariableLength,
-    Weights,
-    check_labels,
-)
+from certify.kernel.model.acceptance import Ball, NoTest, Test, Weights, check_labels
 from certify.kernel.model.claim import EAT_RENYI, EatBound, FiniteClaim, Witness, in_interval
 from certify.kernel.model.optical import Optical
 from certify.kernel.model.rounds import Rounds
@@ -43,9 +33,9 @@ class Eat(Theorem):
         require(not rounds.protocol.source, Reason.INCOMPATIBLE, message)
         message = f"{bound.kind} does not cover sectors and blocks. Use the weighted-renyi bound"
         require(not isinstance(claim.setup.protocol, Optical), Reason.INCOMPATIBLE, message)
-        if isinstance(claim.acceptance, VariableLength | Observed):
+        if isinstance(claim.acceptance, NoTest):
             raise Rejected(Reason.INCOMPATIBLE, f"{bound.kind} has no variable-length form")
-        self.test: Threshold | Ball | Linear = claim.acceptance
+        self.test: Test = claim.acceptance
         self.fixed = isinstance(self.test, Ball) and self.test.fixed
         message = "a fixed number of tests goes with eat-renyi alone, and without delta"
         capped_form = bound.kind == EAT_RENYI and witness.delta is None
@@ -68,9 +58,6 @@ class Eat(Theorem):
         """With these the inequality reads ∇W(ρ*) − Σ g(x) M_x ≻ 0."""
         rounds, g = self.rounds, self.witness.tradeoff
         return {x: ball(g[x] * rounds.weight(x) / self.gamma) for x in rounds.tests}
-
-    def inner(self, event: Measurement, state: acb_mat) -> acb_mat:
-        return -entropy_tangent(event, state)
 
     def score(self) -> Fraction:
         """n·h."""

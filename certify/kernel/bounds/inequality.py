@@ -6,6 +6,7 @@ A protocol without optics has one sector and one block.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, reduce
 from itertools import product
 
@@ -16,6 +17,7 @@ from certify.errors import Reason, require
 from certify.kernel.balls.matrix import identity, kron
 from certify.kernel.balls.scalar import ball
 from certify.kernel.balls.spectrum import prove_definite
+from certify.kernel.bounds.entropy import entropy_tangent
 from certify.kernel.bounds.operators import Measurement, Operators, label_table, measurement, unfold
 from certify.kernel.exact.field import ZERO, Exact, exact
 from certify.kernel.exact.matrix import Matrix
@@ -25,6 +27,8 @@ from certify.kernel.model.protocol import Sector, Side
 from certify.kernel.model.rounds import Event, Rounds
 from certify.kernel.model.source import Group, Source
 from certify.meter import ball_steps, spend
+
+_UNIT = Side(1, (), (Matrix.identity(1),))
 
 
 def attacks(claim: Claim, witness: Witness, rounds: Rounds) -> tuple[list[Group], list[Side]]:
@@ -54,7 +58,7 @@ class Theorem:
         raise NotImplementedError
 
     def inner(self, event: Measurement, state: acb_mat) -> acb_mat:
-        raise NotImplementedError
+        return -entropy_tangent(event, state)
 
     def gain(self, event: Event) -> arb:
         return arb(1)
@@ -74,7 +78,8 @@ class Theorem:
     def baseline(self) -> Sequence[Exact]:
         count = len(self.rounds.alice.elements)
         given = [exact(b) for b in self.witness.baseline] or [ZERO] * count
-        require(len(given) == count, Reason.MARGINAL, "witness.baseline needs a number a signal")
+        fits = len(given) == count and (self.rounds.protocol.source or not any(given))
+        require(fits, Reason.MARGINAL, "witness.baseline needs a number a signal")
         return given
 
     def ceiling(self) -> Exact:
@@ -96,16 +101,15 @@ class Theorem:
         require(fits, Reason.WITNESS_STATE, f"{message}, and leave none out")
         for k, size in sorted(set(zip(indices, sizes, strict=True))):
             message = f"witness.state must be Hermitian, and {size}×{size}"
-            require(
-                given[k].size == size and given[k].is_hermitian(), Reason.WITNESS_STATE, message
-            )
+            fits = given[k].size == size and given[k].is_hermitian()
+            require(fits, Reason.WITNESS_STATE, message)
         states = [state.ball() for state in given]
         for state in states:
             prove_definite(state, Reason.WITNESS_STATE, "witness.state is not positive definite")
         return states
 
     def _needs_state(self, sector: Sector) -> bool:
-        """In a sector of dimension 1 every state gives the same tangent, so the identity serves."""
+        """In a sector of dimension 1 every state gives the same tangent, so none is given."""
         return sector.side.dimension > 1 or self.rounds.protocol.pooled
 
     def slacks(self, states: Sequence[acb_mat]) -> Iterator[acb_mat]:
@@ -115,28 +119,41 @@ class Theorem:
             table[i, j] -= self.baseline[i].ball()  # each block's elements add up to I
         events = [e for e in self.rounds.events if e.is_key or self.with_tests]
         blocks, indices = list(map(Operators, self.blocks)), iter(self.witness.state_indices)
-        terms: dict[tuple[str | None, int, int | None], acb_mat] = {}
+        self._terms: dict[object, acb_mat] = {}
         for sector, marginal in zip(self.sectors, self.marginals, strict=True):
             alice, a = Operators(sector.side), sector.side.dimension
-            sizes = {a * block.size for block in blocks}
-            ceilings = {n: kron(marginal.ball(), identity(n // marginal.size)) for n in sizes}
             spend(ball_steps(products=2 * a * a * table.nrows() * table.ncols()))
-            weighted = alice.rows.transpose() * table
-            secret = events if sector.secret else []
-            # An event's term is homogeneous, so events that differ by a factor share it.
-            rays = [alice.ray(e) if self.pairs > 1 else (None, arb(1)) for e in secret]
-            for k, bob in enumerate(blocks):
-                n, index = a * bob.size, next(indices) if self._needs_state(sector) else None
-                spend(ball_steps(30 + n * n * (1 + len(secret)), n * n * table.ncols()))
-                slack = ceilings[n] - unfold(weighted * bob.rows, a, bob.size)
-                for event, (ray, scale) in zip(secret, rays, strict=True):
-                    if ray is None or (ray, k, index) not in terms:
-                        state = identity(n) if index is None else states[index]
-                        part = measurement(event, alice, bob)
-                        term = part.lift(self.inner(part, state)) / scale if part else state * 0
-                        terms[ray, k, index] = term
-                    slack -= terms[ray, k, index] * (scale * ball(event.weight) * self.gain(event))
+            # Column j is the operator that goes with B_j. Each has Λ, as the B_j add up to I.
+            ceiling = kron(marginal.ball(), identity(a // marginal.size)).entries()
+            columns = acb_mat([[x] * table.ncols() for x in ceiling])
+            columns -= alice.rows.transpose() * table
+            secret, wide = events if sector.secret else [], self._needs_state(sector)
+            for event in () if wide else secret:  # its term is a number times Bob's element
+                alone = replace(event, bob=(0,), secrets=tuple((i, (0,)) for i, _ in event.secrets))
+                term = self._term(alone, alice, Operators(_UNIT), [identity(1)], 0)[0, 0]
+                for j in event.bob:
+                    columns[0, j] -= term
+            for bob in blocks:
+                n, index = a * bob.size, next(indices) if wide else 0
+                spend(ball_steps(10 + n * n * (1 + wide * len(secret)), n * n * table.ncols()))
+                slack = unfold(columns * bob.rows, a, bob.size)
+                for event in secret if wide else ():
+                    slack -= self._term(event, alice, bob, states, index)
                 yield slack
+
+    def _term(
+        self, event: Event, alice: Operators, bob: Operators, states: Sequence[acb_mat], k: int
+    ) -> acb_mat:
+        """gain·K†·inner·K at state k. It is homogeneous, so events that are multiples share it."""
+        key, scale = None, arb(1)
+        if alice.size > 1 and self.pairs > 1:
+            mine, yours = zip(*event.secrets, strict=True)
+            (left, x), (right, y) = alice.ray(event.alice, mine), bob.ray(event.bob, yours)
+            key, scale = (left, right, k), x * y
+        if key is None or key not in self._terms:
+            part, state = measurement(event, alice, bob), states[k]
+            self._terms[key] = part.lift(self.inner(part, state)) / scale if part else state * 0
+        return self._terms[key] * (scale * ball(event.weight) * self.gain(event))
 
     def slack(self, state: acb_mat) -> acb_mat:
         """The left side in the first sector and block."""

@@ -1,35 +1,33 @@
 """The operators of a protocol, in balls."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache, partial
 
 from flint import acb_mat, arb
 
 from certify import limits
 from certify.errors import Reason, Rejected
-from certify.kernel.balls.matrix import dagger, identity, kron, stack
+from certify.frozen import Frozen
+from certify.kernel.balls.matrix import dagger, kron, stack
 from certify.kernel.exact.field import ONE
+from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.protocol import Side
 from certify.kernel.model.rounds import Event, Indices, Rounds
-from certify.meter import ball_steps, spend
+from certify.meter import ball_steps, event_steps, spend
 
 
 class Operators:
-    """One side's elements, each flattened into a row, and the factors of their sums."""
+    """One side's elements, each flattened into a row, and the factors and rays of their sums."""
 
     def __init__(self, side: Side) -> None:
         self.side, self.size = side, side.dimension
-        spend(ball_steps(len(side.elements) * self.size**2))
-        self.rows = acb_mat([element.ball().entries() for element in side.elements])
-        self.factor = cache(partial(_factor, side))
+        self.rows = flattened(side.elements)
+        self.factor, self.ray = cache(partial(_factor, side)), cache(partial(_ray, side))
 
-    def ray(self, event: Event) -> tuple[str, arb]:
-        """A text that fixes an event up to a factor, and that factor."""
-        trace = self.side.element(event.alice).trace() or ONE
-        parts = [self.side.element(i) * trace.inverse() for i, _ in event.secrets]
-        texts = [[(at, x.order, str(x.poly)) for at, x in part.entries.items()] for part in parts]
-        return repr((self.size, texts, [j for _, j in event.secrets])), trace.ball().real
+
+def flattened(elements: Sequence[Matrix]) -> acb_mat:
+    spend(ball_steps(len(elements) * elements[0].size ** 2))
+    return acb_mat([element.ball().entries() for element in elements])
 
 
 def unfold(flat: acb_mat, a: int, b: int) -> acb_mat:
@@ -56,8 +54,7 @@ def label_table(rounds: Rounds, coefficients: Mapping[str, arb]) -> acb_mat:
     return table
 
 
-@dataclass(frozen=True)
-class Measurement:
+class Measurement(Frozen):
     """M_p = K†K and M_sp = K†J_s†J_sK, with K and each J_s of full row rank."""
 
     factor: acb_mat
@@ -80,24 +77,22 @@ def measurement(event: Event, alice: Operators, bob: Operators) -> Measurement |
     if not (a.nrows() and b.nrows()):
         return None
     ranks = [left(i).nrows() * right(j).nrows() for i, j in event.secrets]
-    _charge(alice.size * bob.size, a.nrows() * b.nrows(), ranks)
+    entries = a.nrows() * b.nrows() * sum(ranks)
+    limits.within(entries, limits.EVENT_ENTRIES, "entries in the factors of one event's secrets")
+    spend(event_steps(alice.size * bob.size, a.nrows() * b.nrows(), ranks))
     # A secret's element is at most the event's, so J_s = K_sp K†(KK†)⁻¹ has J_s K = K_sp.
-    undo_a, undo_b = (dagger(k) * _inverse(k * dagger(k)) for k in (a, b))
+    # The solution is NaN if the precision is too low.
+    undo_a, undo_b = (dagger((k * dagger(k)).solve(k, nonstop=True)) for k in (a, b))
     secrets = [kron(left(i) * undo_a, right(j) * undo_b) for i, j in event.secrets]
     return Measurement(kron(a, b), [j for j in secrets if j.nrows()])
 
 
-def _charge(n: int, rank: int, ranks: Sequence[int]) -> None:
-    """For all that is done with one event but its spectra, in joint dimension n."""
-    entries = rank * sum(ranks)
-    limits.within(entries, limits.EVENT_ENTRIES, "entries in the factors of one event's secrets")
-    products = 2 * n * rank * (n + rank) + 4 * rank**3 + 2 * rank * entries
-    products += sum(2 * r * r * (r + rank) for r in ranks)
-    spend(ball_steps(100 * len(ranks) + n * n + 5 * (n * rank + entries), products))
-
-
-def _inverse(a: acb_mat) -> acb_mat:
-    return a.solve(identity(a.nrows()), nonstop=True)  # NaN if the precision is too low
+def _ray(side: Side, whole: Indices, parts: tuple[Indices, ...]) -> tuple[str, arb]:
+    """A text that fixes the parts' elements up to one factor, and that factor."""
+    trace = side.element(whole).trace() or ONE
+    scaled = {part: (side.element(part) * trace.inverse()).entries for part in set(parts)}
+    texts = [[(at, x.order, str(x.poly)) for at, x in scaled[part].items()] for part in parts]
+    return repr((side.dimension, texts)), trace.ball().real
 
 
 def _factor(side: Side, indices: Indices) -> acb_mat:

@@ -13,14 +13,7 @@ from certify.kernel.bounds.observed import choice_bits
 from certify.kernel.bounds.operators import Measurement
 from certify.kernel.bounds.score import check_weights, least_score
 from certify.kernel.exact.field import ONE
-from certify.kernel.model.acceptance import (
-    Ball,
-    Linear,
-    Observed,
-    Threshold,
-    VariableLength,
-    check_labels,
-)
+from certify.kernel.model.acceptance import Ball, Linear, NoTest, Observed, Threshold, check_labels
 from certify.kernel.model.claim import FiniteClaim, RenyiBound, Witness, in_interval
 from certify.kernel.model.rounds import Event, Rounds
 
@@ -34,7 +27,7 @@ class WeightedRenyi(Theorem):
         if isinstance(claim.acceptance, Ball):
             message = "weighted-renyi does not take a ball test, which puts no floor on key rounds"
             raise Rejected(Reason.INCOMPATIBLE, message)
-        self.test: Threshold | Linear | VariableLength | Observed = claim.acceptance
+        self.test: Threshold | Linear | NoTest = claim.acceptance
         self.alpha = in_interval(bound.alpha, 1, 2, "bound.alpha")
         check_labels(witness.tradeoff, rounds.labels, "witness.tradeoff")
         super().__init__(claim, witness, rounds)
@@ -43,16 +36,10 @@ class WeightedRenyi(Theorem):
 
     def coefficients(self) -> dict[str, arb]:
         """With these the inequality reads Σ_p 2^(a·f(c(p))) ∇Ψ_p ≺ Λ ⊗ I + Σ_i b_i A_i ⊗ I."""
-        message = "witness.marginal is missing, and a source needs it"
-        require(
-            bool(self.witness.marginals) or not self.rounds.protocol.source,
-            Reason.MARGINAL,
-            message,
-        )
-        room = ONE - self.ceiling()
-        require(
-            not room or room.is_positive(), Reason.MARGINAL, "witness.marginal: Tr Λ is above 1"
-        )
+        missing = self.rounds.protocol.source and not self.witness.marginals
+        require(not missing, Reason.MARGINAL, "witness.marginal is missing, and a source needs it")
+        room, message = ONE - self.ceiling(), "witness.marginal: Tr Λ is above 1"
+        require(not room or room.is_positive(), Reason.MARGINAL, message)
         return {c: x * ball(self.rounds.weight(c)) for c, x in self.scale.items()}
 
     def inner(self, event: Measurement, state: acb_mat) -> acb_mat:
@@ -64,7 +51,7 @@ class WeightedRenyi(Theorem):
 
     def score(self) -> Fraction | None:
         """The least accepted Σ f(c) N_c, or None if each run has its own."""
-        if isinstance(self.test, VariableLength | Observed):
+        if isinstance(self.test, NoTest):
             check_weights(self.test.weights, self.f)
             return None
         return least_score(self.test, self.f, self.claim.rounds, self.witness.multipliers)
@@ -93,10 +80,8 @@ def renyi_tangent(event: Measurement, state: acb_mat, alpha: Fraction) -> acb_ma
     t, a, power = ball(1 / alpha), ball(1 - 1 / alpha), ball(alpha - 1)
     roots = [value**t for value in tau.values]
     root = tau.compose(roots)
-    y = event.pinch(
-        [spectrum(j * root * dagger(j)).apply(lambda x: x**power) for j in event.secrets]
-    )
-    y = dagger(tau.unitary) * y * tau.unitary
+    powers = [spectrum(j * root * dagger(j)).apply(lambda x: x**power) for j in event.secrets]
+    y = dagger(tau.unitary) * event.pinch(powers) * tau.unitary
     u = (sum(y[i, i].real * x for i, x in enumerate(roots)) / sum(tau.values, arb(0))).mid()
     prove_positive(u, Reason.WITNESS_STATE, "witness.state is singular")
     for i, first in enumerate(tau.values):

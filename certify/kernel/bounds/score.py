@@ -6,7 +6,7 @@ from math import floor
 
 from certify.errors import Reason, Rejected, require
 from certify.kernel.balls.scalar import show
-from certify.kernel.model.acceptance import Ball, Linear, Threshold, Weights, dot
+from certify.kernel.model.acceptance import Ball, Linear, Test, Threshold, Weights, dot
 from certify.kernel.model.rounds import Rounds
 
 
@@ -43,14 +43,11 @@ def least_ball_score(test: Ball, g: Weights, gamma: Fraction, n: int) -> Fractio
     return n * top - test.max_tests / gamma * (top - mean)
 
 
-def most_tests(
-    test: Threshold | Ball | Linear, rounds: Rounds, n: int, multipliers: Sequence[Fraction]
-) -> int:
+def most_tests(test: Test, rounds: Rounds, n: int, multipliers: Sequence[Fraction]) -> int:
     """m_max, for a test that caps the number of test rounds."""
     if isinstance(test, Linear):
-        count = dict.fromkeys(rounds.labels, Fraction(0)) | dict.fromkeys(
-            rounds.tests, Fraction(-1)
-        )
+        tests = set(rounds.tests)
+        count = {label: -Fraction(label in tests) for label in rounds.labels}
         cap = floor(-_dual_bound(test, count, n, multipliers, "witness.cap_multipliers"))
         require(cap >= 0, Reason.EMPTY_TEST, "the test accepts no counts at all")
         return cap

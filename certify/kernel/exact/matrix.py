@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import TypeVar
 
 from flint import acb_mat
 
+from certify.frozen import Frozen
 from certify.kernel.exact.field import ONE, ZERO, Exact
 from certify.meter import spend
 
@@ -24,8 +24,7 @@ def collect(terms: Iterable[tuple[Key, Exact]]) -> dict[Key, Exact]:
     return {key: value for key, value in total.items() if value}
 
 
-@dataclass(frozen=True)
-class Matrix:
+class Matrix(Frozen):
     """Zero entries are never stored, so equal matrices have equal fields."""
 
     size: int

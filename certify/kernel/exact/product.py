@@ -1,6 +1,7 @@
 """Products of rectangular matrices of exact numbers, each given as its rows without the zeros."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from math import lcm
 
 from flint import fmpq_poly, fmpz, fmpz_mat, fmpz_poly
@@ -8,7 +9,7 @@ from flint import fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 from certify import limits
 from certify.kernel.exact.field import Exact
 from certify.kernel.exact.matrix import collect
-from certify.meter import exact_steps, spend
+from certify.meter import packed_steps, spend
 
 Rows = Sequence[Mapping[int, Exact]]
 
@@ -21,28 +22,17 @@ def product(left: Rows, right: Rows, columns: int) -> list[dict[int, Exact]]:
     """
     numbers = [[x for row in rows for x in row.values()] for rows in (left, right)]
     order = lcm(*{x.order for side in numbers for x in side})
-    terms = sum(len(right[k]) for row in left for k in row)
     below = [_denominator(side) for side in numbers]
-    if terms > 10**4 and order <= limits.FIELD_ORDER and all(below):
-        heights = (max(x.height() for x in side) for side in numbers)
-        bits = sum(heights) + (below[0] * below[1] * len(right) * order).bit_length() + 1
-        words, results = order * bits // 64 + 1, len(left) * columns
-        steps = sum(map(len, numbers)) * (10 + words // 8)
-        steps += results * (2 * order + exact_steps(2 * order, bits) + order * words // 50)
-        steps += (
-            results * len(right) * words // 100 + (len(left) + columns) * len(right) * words // 4
-        )
-        if steps < 12 * terms:  # a term costs at least 12
-            spend(steps)
-            a = _packed(left, len(right), order, below[0], bits)
-            b = _packed(right, columns, order, below[1], bits)
-            return [
-                collect(
-                    (j, Exact(fmpq_poly(_unpacked(int(n), bits), below[0] * below[1]), order))
-                    for j, n in enumerate(row)
-                )
-                for row in (a * b).tolist()
-            ]
+    bits = sum(max((x.height() for x in side), default=0) for side in numbers)
+    bits += (below[0] * below[1] * len(right) * order).bit_length() + 1
+    steps = packed_steps(len(left), len(right), columns, sum(map(len, numbers)), order, bits)
+    terms = sum(len(right[k]) for row in left for k in row)  # each costs at least 12 steps
+    if steps < 12 * terms and order <= limits.FIELD_ORDER and all(below):
+        spend(steps)
+        a = _packed(left, len(right), order, below[0], bits)
+        rows = (a * _packed(right, columns, order, below[1], bits)).tolist()
+        unpack = partial(_unpacked, order=order, denominator=below[0] * below[1], bits=bits)
+        return [collect(enumerate(map(unpack, row))) for row in rows]
     return [collect((j, x * y) for k, x in r.items() for j, y in right[k].items()) for r in left]
 
 
@@ -63,10 +53,10 @@ def _packed(rows: Rows, columns: int, order: int, denominator: int, bits: int) -
     return matrix
 
 
-def _unpacked(value: int, bits: int) -> fmpz_poly:
-    half, mask, coefficients = 1 << (bits - 1), (1 << bits) - 1, []
+def _unpacked(packed: fmpz, order: int, denominator: int, bits: int) -> Exact:
+    value, half, mask, coefficients = int(packed), 1 << (bits - 1), (1 << bits) - 1, []
     while value:
         value += half
         coefficients.append((value & mask) - half)
         value >>= bits
-    return fmpz_poly(coefficients)
+    return Exact(fmpq_poly(fmpz_poly(coefficients), denominator), order)

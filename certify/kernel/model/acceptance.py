@@ -1,11 +1,11 @@
 """Acceptance tests: which counts of labels let a run keep its key."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar
 
 from certify.errors import Reason, Rejected, require
+from certify.frozen import Frozen
 from certify.kernel.model.rounds import Rounds
 
 Weights = Mapping[str, Fraction]
@@ -22,19 +22,14 @@ def check_labels(given: Collection[str], labels: Collection[str], where: str) ->
         raise Rejected(Reason.LABELS, f"{where}: {label!r} {fault}")
 
 
-@dataclass(frozen=True)
-class Inequality:
+class Inequality(Frozen):
     """Σ weights(c) · N_c ≥ at_least."""
 
     weights: Weights
     at_least: Fraction
 
-    def holds(self, counts: Counts) -> bool:
-        return dot(self.weights, counts) >= self.at_least
 
-
-@dataclass(frozen=True)
-class Threshold:
+class Threshold(Frozen):
     kind: ClassVar[str] = "threshold"
     inequality: Inequality
     max_tests: int | None = None
@@ -43,12 +38,8 @@ class Threshold:
         check_labels(self.inequality.weights, rounds.labels, "acceptance.weights")
         require((self.max_tests or 0) >= 0, Reason.RANGE, "acceptance.max_tests is negative")
 
-    def accepts(self, counts: Counts, tests: int) -> bool:
-        return self.inequality.holds(counts) and (self.max_tests is None or tests <= self.max_tests)
 
-
-@dataclass(frozen=True)
-class Ball:
+class Ball(Frozen):
     """‖N − m·centre‖₁ ≤ tolerance · m, for m ≤ max_tests tests, or exactly that many if fixed."""
 
     kind: ClassVar[str] = "ball"
@@ -65,14 +56,8 @@ class Ball:
         require(self.tolerance >= 0, Reason.RANGE, "acceptance.tolerance is negative")
         require(self.max_tests >= 0, Reason.RANGE, "acceptance: the number of tests is negative")
 
-    def accepts(self, counts: Counts, tests: int) -> bool:
-        distance = sum(abs(counts[label] - tests * share) for label, share in self.centre.items())
-        enough = tests == self.max_tests if self.fixed else tests <= self.max_tests
-        return enough and distance <= self.tolerance * tests
 
-
-@dataclass(frozen=True)
-class Linear:
+class Linear(Frozen):
     kind: ClassVar[str] = "linear"
     inequalities: tuple[Inequality, ...]
 
@@ -80,12 +65,8 @@ class Linear:
         for k, inequality in enumerate(self.inequalities):
             check_labels(inequality.weights, rounds.labels, f"acceptance.inequalities[{k}]")
 
-    def accepts(self, counts: Counts, tests: int) -> bool:
-        return all(inequality.holds(counts) for inequality in self.inequalities)
 
-
-@dataclass(frozen=True)
-class VariableLength:
+class VariableLength(Frozen):
     """No test: the counts set the length of the key, through these weights."""
 
     kind: ClassVar[str] = "none"
@@ -95,15 +76,13 @@ class VariableLength:
         check_labels(self.weights, rounds.labels, "acceptance.weights")
 
 
-@dataclass(frozen=True)
-class Counter:
+class Counter(Frozen):
     labels: tuple[str, ...]
     count: int
     weight: Fraction
 
 
-@dataclass(frozen=True)
-class Observed:
+class Observed(Frozen):
     """The counts of one run that is over. A round scores its counter's weight plus the offset."""
 
     kind: ClassVar[str] = "observed"
@@ -122,4 +101,6 @@ class Observed:
         require(min(sizes) > 0 and sum(sizes) == len(rounds.labels), Reason.LABELS, message)
 
 
-Acceptance = Threshold | Ball | Linear | VariableLength | Observed
+Test = Threshold | Ball | Linear  # these give a key of fixed length
+NoTest = VariableLength | Observed
+Acceptance = Test | NoTest

@@ -1,11 +1,11 @@
 """What a certificate claims, and the witness that helps to prove it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar
 
 from certify.errors import Reason, Rejected
+from certify.frozen import Frozen
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.acceptance import Acceptance, Weights
 from certify.kernel.model.honest import HonestRun, State, check_honest
@@ -19,8 +19,7 @@ from certify.kernel.model.rounds import Rounds, check_protocol
 EAT_RENYI, EAT_SMOOTH, WEIGHTED_RENYI = "eat-renyi", "eat-smooth", "weighted-renyi"
 
 
-@dataclass(frozen=True)
-class Setup:
+class Setup(Frozen):
     """A protocol with its honest run: a state, a link, or the preset's channel parameters.
 
     A claim about a run that is over has no honest run.
@@ -46,20 +45,17 @@ class Setup:
         raise Rejected(Reason.MALFORMED, "honest: a written-out protocol needs a ket or a matrix")
 
 
-@dataclass(frozen=True)
-class EatBound:
+class EatBound(Frozen):
     kind: str
     test_probability: Fraction
 
 
-@dataclass(frozen=True)
-class RenyiBound:
+class RenyiBound(Frozen):
     kind: ClassVar[str] = WEIGHTED_RENYI
     alpha: Fraction
 
 
-@dataclass(frozen=True)
-class FiniteClaim:
+class FiniteClaim(Frozen):
     """A run of `rounds` rounds that passes the test may keep `key_length` bits."""
 
     setup: Setup
@@ -76,8 +72,7 @@ class FiniteClaim:
         return (-(-self.correctness.denominator // self.correctness.numerator) - 1).bit_length()
 
 
-@dataclass(frozen=True)
-class AsymptoticClaim:
+class AsymptoticClaim(Frozen):
     """The least entropy at the honest statistics of the tests, or of all labels, is enclosed."""
 
     setup: Setup
@@ -90,8 +85,7 @@ class AsymptoticClaim:
 Claim = FiniteClaim | AsymptoticClaim
 
 
-@dataclass(frozen=True)
-class Witness:
+class Witness(Frozen):
     """No witness can make a false claim pass. The names are those of the file format."""
 
     tradeoff: Weights

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import arb, ctx
 
 from certify import limits
 from certify.errors import Reason, require
+from certify.frozen import Frozen
 from certify.kernel.balls.matrix import certainly_positive
 from certify.kernel.balls.scalar import ball, log2
 from certify.kernel.exact.field import ONE, ZERO, Exact, exact
@@ -18,8 +18,7 @@ from certify.kernel.model.protocol import Operator, check_positive, projector, s
 from certify.kernel.model.rounds import KEY, Cell, Rounds
 
 
-@dataclass(frozen=True)
-class State:
+class State(Frozen):
     """A written-out state, or for a source a Choi matrix, mixed with white noise."""
 
     operator: Operator
@@ -37,8 +36,7 @@ class State:
         return pure * exact(1 - noise) + Matrix.identity(size) * exact(noise * trace / size)
 
 
-@dataclass(frozen=True)
-class HonestRun:
+class HonestRun(Frozen):
     """Each cell's probability, to within `error`. It is Tr((A_i ⊗ B_j) state), or a link's."""
 
     rounds: Rounds

@@ -1,13 +1,14 @@
 """The honest run of an optical protocol, from the figures of its link."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 from flint import acb_mat, arb, arb_mat, ctx
 
 from certify import limits
 from certify.errors import Reason, require
+from certify.frozen import Frozen
 from certify.kernel.balls.matrix import identity
 from certify.kernel.balls.scalar import ball, lower, upper
 from certify.kernel.exact.field import exact
@@ -23,8 +24,7 @@ from certify.meter import spend
 _GRID = 2**256
 
 
-@dataclass(frozen=True)
-class Link:
+class Link(Frozen):
     """`profile` holds shares of the rounds, each with its transmittance to Bob.
 
     The efficiency and the dark count are those of an `identical` receiver. The last two figures
@@ -57,12 +57,8 @@ class Link:
 
     def table(self, alice: Source | Receiver, bob: Receiver) -> arb_mat:
         """Each cell's probability, from those of sets of detectors that all stay silent."""
-        (right, seen), t = self._terms(bob), self.tan_half_rotation
-        cosine, sine, e = (
-            ball((1 - t * t) / (1 + t * t)),
-            ball(2 * t / (1 + t * t)),
-            self.misalignment,
-        )
+        (right, seen), t, e = self._terms(bob), self.tan_half_rotation, self.misalignment
+        cosine, sine = (ball(x / (1 + t * t)) for x in (1 - t * t, 2 * t))
         turn = acb_mat([[cosine, -sine], [sine, cosine]])
         seen = [
             turn.transpose() * g * turn * ball(1 - 2 * e) + identity(2) * g.trace() * ball(e)

@@ -1,11 +1,12 @@
 """Protocols between real devices: a source or a receiver for Alice, and a receiver for Bob."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from fractions import Fraction
 from itertools import product
 
 from certify.errors import Reason, require
+from certify.frozen import Frozen
 from certify.kernel.exact.field import ONE, ZERO, exact
 from certify.kernel.model.protocol import Outcome, Pair, Protocol, Range, Side
 from certify.kernel.model.receiver import IDENTICAL, LOST, MULTI, Receiver, Setting
@@ -16,8 +17,7 @@ PASSIVE, ACTIVE = "passive", "active"
 _KETS = {"Z": ((ONE, ZERO), (ZERO, ONE)), "X": ((ONE, ONE), (ONE, -ONE))}
 
 
-@dataclass(frozen=True)
-class Optical:
+class Optical(Frozen):
     """Every pair of announcements has labels of its own. Only a preset has a `preset`."""
 
     alice: Source | Receiver

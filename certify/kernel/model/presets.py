@@ -1,11 +1,11 @@
 """The built-in protocols and their honest states, from a few rational parameters."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
 from certify.errors import Reason, require
+from certify.frozen import Frozen
 from certify.kernel.exact.field import ONE, ZERO, Exact, exact, zeta
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.protocol import Outcome, Protocol
@@ -22,8 +22,7 @@ CHANNELS = {
 Kets = Sequence[tuple[Exact, ...]]
 
 
-@dataclass(frozen=True)
-class Preset:
+class Preset(Frozen):
     """Each side picks Z with probability p_z. Only two-mub has a dimension other than 2."""
 
     name: str

@@ -1,10 +1,11 @@
 """A protocol as a claim states it, and the exact checks on one side's outcomes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from fractions import Fraction
 
 from certify.errors import Reason, Rejected, require
+from certify.frozen import Frozen
 from certify.kernel.exact.field import ONE, Exact
 from certify.kernel.exact.matrix import Matrix
 
@@ -12,8 +13,7 @@ Pair = tuple[str, str]
 Operator = tuple[Exact, ...] | Matrix  # a ket, or a matrix
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(Frozen):
     """A POVM element or a signal. The value None is ⊥; the operator None is the remainder."""
 
     announce: str
@@ -22,8 +22,7 @@ class Outcome:
     weight: Exact = field(default_factory=lambda: ONE)
 
 
-@dataclass(frozen=True)
-class Protocol:
+class Protocol(Frozen):
     """With `source`, Alice's outcomes are the signals that she sends.
 
     With `pooled`, the rounds outside tests share three labels. Without, each pair has its own.
@@ -41,8 +40,7 @@ class Protocol:
     pooled: bool = True
 
 
-@dataclass(frozen=True)
-class Range:
+class Range(Frozen):
     """Secrecy holds for any value between the ends. The honest run has the nominal one."""
 
     nominal: Fraction
@@ -62,8 +60,7 @@ class Range:
         require(0 <= self.low <= self.nominal <= self.high <= most, Reason.RANGE, message)
 
 
-@dataclass(frozen=True)
-class Side:
+class Side(Frozen):
     """One party's checked elements, one for each announcement and value."""
 
     dimension: int
@@ -90,8 +87,7 @@ class Side:
         return values
 
 
-@dataclass(frozen=True)
-class Sector:
+class Sector(Frozen):
     """A part of Alice's side that Eve can tell from the rest. She may know its key symbols."""
 
     side: Side

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, reduce
 from itertools import combinations, combinations_with_replacement, product
@@ -10,6 +9,7 @@ from math import comb, prod
 
 from certify import limits
 from certify.errors import Reason, require
+from certify.frozen import Frozen
 from certify.kernel.exact.field import exact
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.protocol import Outcome, Range, Side, check_element, dimension_of
@@ -20,8 +20,7 @@ Ports = tuple[int, ...]  # some of one setting's ports
 Figures = Sequence[Fraction]  # one for each detector
 
 
-@dataclass(frozen=True)
-class Setting:
+class Setting(Frozen):
     """Port j leads to detectors[j]. Its element is what that detector would see of one photon."""
 
     probability: Fraction
@@ -29,8 +28,7 @@ class Setting:
     detectors: tuple[int, ...]
 
 
-@dataclass(frozen=True)
-class Squashing:
+class Squashing(Frozen):
     """Hints: the common loss κ, the N photons kept as they are, and the floor λ on `multi`."""
 
     loss: Fraction
@@ -38,8 +36,7 @@ class Squashing:
     flag: Fraction
 
 
-@dataclass(frozen=True)
-class Receiver:
+class Receiver(Frozen):
     """With `random`, several clicks with one announcement give one of them, and else `multi`."""
 
     kind: str
@@ -74,9 +71,8 @@ class Receiver:
         require(sum(shares) == 1 and min(shares) >= 0, Reason.NOT_NORMALISED, message)
         for s in self.settings:
             message = "receiver: a setting must name each detector at most once, counted from 0"
-            require(
-                len(set(s.detectors) & set(range(count))) == len(s.ports), Reason.RANGE, message
-            )
+            named = set(s.detectors) & set(range(count))
+            require(len(named) == len(s.ports), Reason.RANGE, message)
             message = f"receiver: no detector may announce {LOST} or {MULTI}"
             require(all(o.announce not in (LOST, MULTI) for o in s.ports), Reason.ROUNDS, message)
         self._check_loss(Fraction(1), "receiver: at its highest efficiencies it sees over a photon")

@@ -1,12 +1,12 @@
 """What one round can be: its labels, what is public about it and what is secret."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
 from certify import limits
 from certify.errors import Reason, Rejected, require
+from certify.frozen import Frozen
 from certify.kernel.exact.field import ZERO
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.protocol import Pair, Protocol, Side, check_side, outcome_name
@@ -16,8 +16,7 @@ Indices = tuple[int, ...]
 Cell = tuple[int, int]  # one outcome of Alice's and one of Bob's
 
 
-@dataclass(frozen=True)
-class Event:
+class Event(Frozen):
     """A public outcome p that has a secret: M_p = weight · (Σ_alice A) ⊗ (Σ_bob B).
 
     Each secret s gives M_sp in the same way, from its own indices.
@@ -34,8 +33,7 @@ class Event:
         return self.label is not None
 
 
-@dataclass(frozen=True)
-class Rounds:
+class Rounds(Frozen):
     """A checked protocol. The element of label c is weight(c) · Σ A_i ⊗ B_j over its cells."""
 
     protocol: Protocol
@@ -178,9 +176,8 @@ def _test_cells(
         elif x is None or y is None:
             label = "no_click" if protocol.pooled else f"{a}/{b}"
         else:
-            label = (f"{a}/{b}:" if valued > 1 or not protocol.pooled else "") + (
-                "ok" if x == y else "error"
-            )
+            pair = f"{a}/{b}:" if valued > 1 or not protocol.pooled else ""
+            label = pair + ("ok" if x == y else "error")
         cells.setdefault(label, []).append((i, j))
     return cells
 

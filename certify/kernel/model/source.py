@@ -1,7 +1,6 @@
 """Lasers and single-photon sources, split into sectors by the number of photons."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
@@ -11,6 +10,7 @@ from flint import ctx
 
 from certify import limits
 from certify.errors import Reason, require
+from certify.frozen import Frozen
 from certify.kernel.balls.scalar import ball, lower, upper
 from certify.kernel.exact.field import exact
 from certify.kernel.exact.matrix import Matrix
@@ -21,8 +21,7 @@ Ends = tuple[Fraction, ...]  # the least and the greatest value of a weight, or 
 _GRID = 10**40
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(Frozen):
     """Signal i has the intensity levels[i]. With g2 it is a single-photon source, else a laser."""
 
     signals: tuple[Outcome, ...]
