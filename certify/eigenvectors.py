@@ -5,6 +5,19 @@ from flint import acb, acb_mat, arb, ctx
 from certify.meter import ball_steps, spend
 
 
+def likely_blocks(rows: list[list[acb]]) -> list[list[int]]:
+    """A partition of the indices, such that the entries between its parts may be zero."""
+    unseen, blocks = set(range(len(rows))), []
+    while unseen:
+        block = [unseen.pop()]
+        for i in block:
+            joined = sorted(j for j in unseen if not rows[i][j].contains(0))
+            block += joined
+            unseen.difference_update(joined)
+        blocks.append(block)
+    return blocks
+
+
 def approximate_eigenvectors(a: acb_mat) -> acb_mat:
     """Nearly orthonormal columns that nearly diagonalise a Hermitian matrix.
 

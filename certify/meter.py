@@ -69,7 +69,6 @@ def event_steps(n: int, rank: int, ranks: Sequence[int]) -> int:
 def packed_steps(rows: int, inner: int, columns: int, entries: int, order: int, bits: int) -> int:
     """For a product of two matrices whose entries are polynomials packed into integers."""
     words = order * bits // 64 + 1
-    each = order + exact_steps(order, bits) + order * words // 50 + inner * words // 100
-    return (
-        entries * (8 + words // 8) + rows * columns * each + (rows + columns) * inner * words // 8
-    )
+    each = 12 + order + exact_steps(order, bits) + order * words // 50 + inner * words // 100
+    packing = entries * (8 + words // 8) + (rows + columns) * inner * (1 + words // 8)
+    return packing + rows * columns * each

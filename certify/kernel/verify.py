@@ -9,6 +9,7 @@ Invariants of the kernel:
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from threading import RLock
+from typing import cast
 
 from flint import arb, ctx
 
@@ -24,14 +25,7 @@ from certify.kernel.bounds.eat import Eat
 from certify.kernel.bounds.inequality import Theorem
 from certify.kernel.bounds.renyi import WeightedRenyi
 from certify.kernel.model.acceptance import Inequality, Observed, Threshold, VariableLength
-from certify.kernel.model.claim import (
-    AsymptoticClaim,
-    Claim,
-    EatBound,
-    FiniteClaim,
-    Witness,
-    in_interval,
-)
+from certify.kernel.model.claim import Claim, EatBound, FiniteClaim, Witness, in_interval
 from certify.kernel.model.honest import HonestRun
 from certify.kernel.model.rounds import Rounds
 
@@ -58,26 +52,19 @@ class Proof(Frozen):
 def verify(claim: Claim, witness: Witness, precisions: Sequence[int] = limits.PRECISIONS) -> Proof:
     """Prove the claim, or raise Rejected. Step 1, the limit on work, is the caller's."""
     with PRECISION_LOCK:
-        *retried, last = precisions
         # 2. The protocol and the honest state are what they say they are, exactly.
         over = isinstance(claim, FiniteClaim) and isinstance(claim.acceptance, Observed)
         honest = None if over else claim.setup.check()
         rounds = claim.setup.rounds() if honest is None else honest.rounds
-        for precision in retried:
+        for precision in precisions:
             try:
-                return _verify_at(precision, claim, witness, rounds, honest)
-            except Undecided:
-                continue
-        return _verify_at(last, claim, witness, rounds, honest)
-
-
-def _verify_at(
-    precision: int, claim: Claim, witness: Witness, rounds: Rounds, honest: HonestRun | None
-) -> Proof:
-    with ctx.workprec(precision):
-        if isinstance(claim, FiniteClaim):
-            return _verify_finite(claim, witness, rounds, honest)
-        return _verify_asymptotic(claim, witness, honest or claim.setup.check())
+                with ctx.workprec(precision):
+                    if isinstance(claim, FiniteClaim):
+                        return _verify_finite(finite_theorem(claim, witness, rounds), honest)
+                    return _verify_asymptotic(Asymptotic(claim, witness, cast(HonestRun, honest)))
+            except Undecided as error:
+                undecided = error.with_traceback(None)  # frees the matrices
+        raise undecided
 
 
 def finite_theorem(claim: FiniteClaim, witness: Witness, rounds: Rounds) -> Eat | WeightedRenyi:
@@ -132,10 +119,8 @@ def _expected(honest: HonestRun) -> dict[str, Fraction]:
     return {label: max(lower(q), Fraction(0)) for label, q in honest.distribution().items()}
 
 
-def _verify_finite(
-    claim: FiniteClaim, witness: Witness, rounds: Rounds, honest: HonestRun | None
-) -> Proof:
-    theorem, test = finite_theorem(claim, witness, rounds), claim.acceptance
+def _verify_finite(theorem: Eat | WeightedRenyi, honest: HonestRun | None) -> Proof:
+    claim, rounds, test = theorem.claim, theorem.rounds, theorem.test
     margins = _operator_inequality(theorem)
     terms = key_terms(theorem, honest)
     # 8. The key is no longer than the bound, or than the raw key.
@@ -155,7 +140,7 @@ def _verify_finite(
     if isinstance(test, VariableLength):
         test = Threshold(Inequality(test.weights, upper(terms["entropy"] - bound + 1)))
     if honest is not None and not isinstance(test, Observed):
-        abort = abort_probability(test, honest, claim.rounds, witness.chernoff)
+        abort = abort_probability(test, honest, claim.rounds, theorem.witness.chernoff)
         needed = claim.rounds * honest.correction_entropy()
     return Proof(
         claim,
@@ -173,9 +158,8 @@ def _verify_finite(
     )
 
 
-def _verify_asymptotic(claim: AsymptoticClaim, witness: Witness, honest: HonestRun) -> Proof:
-    require(claim.ec_efficiency >= 0, Reason.RANGE, "claim.ec_efficiency is negative")
-    theorem = Asymptotic(claim, witness, honest)
+def _verify_asymptotic(theorem: Asymptotic) -> Proof:
+    claim, witness, honest = theorem.claim, theorem.witness, theorem.honest
     margins = _operator_inequality(theorem)
     # 10. The claimed ends enclose the entropy.
     rooms = {"entropy_lower": theorem.lower() - ball(claim.entropy_lower)}

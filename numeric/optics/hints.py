@@ -44,7 +44,7 @@ def squashing(receiver: Receiver) -> Squashing | None:
     for most in (1, 2):
         if most > 1 and receiver.dimension ** (most + 1) > limits.PHOTON_DIMENSION:
             break
-        (beyond,) = receiver.sides([low] * (most + 1), [dark])
+        (beyond,) = receiver.sides([[low] * (most + 1)], [dark])
         if (least := np.linalg.eigvalsh(to_array(beyond.elements[-1]))[0]) > _FLAG:
             return Squashing(kappa, most, Fraction(floor(least * 10**14) - 1, 10**14))
     return Squashing(kappa, 1, Fraction(0))

@@ -91,6 +91,13 @@ def test_every_matrix_in_a_wide_ball_is_covered(values, seed):
     assert enclosed(found.apply(arb.log), compose(u, map(mp.log, values)))
 
 
+@pytest.mark.parametrize("blocks", [[[0]], [[0, 1], [1]], [[0], [-1]]])
+def test_guessed_blocks_must_be_a_partition(blocks, monkeypatch):
+    monkeypatch.setattr(module, "likely_blocks", lambda rows: blocks)
+    with pytest.raises(Undecided):
+        spectrum(acb_mat([[1, 0], [0, 1]]))
+
+
 def test_entries_between_blocks_count_towards_the_error():
     maybe_zero = arb(0.25, 0.25)
     found = spectrum(acb_mat([[1, maybe_zero], [maybe_zero, 1]]))

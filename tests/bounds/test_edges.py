@@ -11,7 +11,7 @@ from certify.errors import Reason
 from certify.kernel import verify
 from certify.kernel.balls.matrix import identity
 from certify.kernel.bounds.eat import _log_binomial
-from certify.kernel.bounds.operators import Measurement, Operators, _factor, _inverse, measurement
+from certify.kernel.bounds.operators import Measurement, Operators, _factor, measurement
 from certify.kernel.bounds.renyi import renyi_tangent
 from certify.kernel.bounds.score import most_tests
 from certify.kernel.exact.field import ONE, ZERO
@@ -63,7 +63,10 @@ def test_an_event_whose_element_is_zero_is_left_out(party):
 
 
 def test_an_inverse_that_cannot_be_enclosed_is_not_finite():
-    assert not _inverse(acb_mat([[arb(0, 1)]]))[0, 0].is_finite()
+    rounds = check_protocol(Preset("bb84", Fraction(1, 2)).protocol())
+    alice, bob = Operators(rounds.alice), Operators(rounds.bob)
+    bob.factor = lambda _: acb_mat([[arb(0, 1), 0]])
+    assert not measurement(rounds.events[-1], alice, bob).secrets[0][0, 0].is_finite()
 
 
 def test_the_chain_rule_at_a_large_smoothing():

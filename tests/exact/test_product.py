@@ -30,7 +30,7 @@ def test_the_packed_product_is_the_sum_of_its_terms(orders, extreme, monkeypatch
         return sum((exact(part()) * zeta(order, k) for k in range(max(1, order // 2))), ZERO)
 
     left, right = (rows(lambda order=order: entry(order)) for order in orders)
-    found = module.product(left, right, SIZE)
+    found = module.matrix_product(left, right, SIZE)
     assert packed
     for i in (0, SIZE - 1):
         for j in range(SIZE):
@@ -42,4 +42,4 @@ def test_the_packed_product_is_charged_before_it_runs(monkeypatch):
     ones = rows(lambda: exact(1))
     monkeypatch.setattr(module, "_packed", None)
     with metered(1000, "work"), pytest.raises(Rejected, match="past the limit"):
-        module.product(ones, ones, SIZE)
+        module.matrix_product(ones, ones, SIZE)

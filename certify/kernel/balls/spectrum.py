@@ -1,11 +1,11 @@
 """Eigenvalues, logarithms and powers of Hermitian matrices, with proof."""
 
-from collections.abc import Callable, Iterator
-from itertools import product
+from collections.abc import Callable
+from itertools import chain, product
 
-from flint import acb, acb_mat, arb
+from flint import acb_mat, arb
 
-from certify.eigenvectors import approximate_eigenvectors
+from certify.eigenvectors import approximate_eigenvectors, likely_blocks
 from certify.errors import Reason
 from certify.frozen import Frozen
 from certify.kernel.balls.matrix import certainly_positive, dagger, diagonal, identity, norm, widen
@@ -50,7 +50,10 @@ def spectrum(a: acb_mat, reason: Reason = Reason.WITNESS_STATE) -> Spectrum:
     if not norm(a) < arb(2) ** 4096:
         raise Undecided(reason, "a matrix is not finite, or its norm is past 2^4096")
     rows, rotated, unitary = a.tolist(), acb_mat(a), acb_mat(a.nrows(), a.nrows())
-    for block in _blocks(rows):
+    blocks = likely_blocks(rows)
+    if sorted(chain(*blocks)) != list(range(len(rows))):
+        raise Undecided(reason, "no eigenvectors were found")
+    for block in blocks:
         part = acb_mat([[rows[i][j] for j in block] for i in block])
         u = _unitary(approximate_eigenvectors(part), reason)
         part = dagger(u) * part * u
@@ -58,18 +61,6 @@ def spectrum(a: acb_mat, reason: Reason = Reason.WITNESS_STATE) -> Spectrum:
             unitary[at], rotated[at] = x, y
     values = [rotated[i, i].real.mid() for i in range(a.nrows())]
     return Spectrum(values, unitary, norm(rotated - diagonal(values)))
-
-
-def _blocks(rows: list[list[acb]]) -> Iterator[list[int]]:
-    """A partition of the indices, such that the entries between its parts may be zero."""
-    unseen = set(range(len(rows)))
-    while unseen:
-        block = [unseen.pop()]
-        for i in block:
-            joined = sorted(j for j in unseen if not rows[i][j].contains(0))
-            block += joined
-            unseen.difference_update(joined)
-        yield block
 
 
 def _unitary(guess: acb_mat, reason: Reason) -> acb_mat:

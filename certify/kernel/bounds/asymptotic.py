@@ -25,7 +25,8 @@ class Asymptotic(Theorem):
     """W counts the key rounds alone. Pooled tests are divided by their honest mass."""
 
     def __init__(self, claim: AsymptoticClaim, witness: Witness, honest: HonestRun) -> None:
-        rounds, self.honest = honest.rounds, honest
+        require(claim.ec_efficiency >= 0, Reason.RANGE, "claim.ec_efficiency is negative")
+        rounds, self.claim, self.honest = honest.rounds, claim, honest
         self.labels = rounds.labels if claim.all_labels else rounds.tests
         check_labels(witness.tradeoff, self.labels, "witness.tradeoff")
         message = "claim.entropy_upper: an optical protocol has no upper end"

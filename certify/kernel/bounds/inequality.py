@@ -20,15 +20,13 @@ from certify.kernel.balls.spectrum import prove_definite
 from certify.kernel.bounds.entropy import entropy_tangent
 from certify.kernel.bounds.operators import Measurement, Operators, label_table, measurement, unfold
 from certify.kernel.exact.field import ZERO, Exact, exact
-from certify.kernel.exact.matrix import Matrix
+from certify.kernel.exact.matrix import UNIT, Matrix
 from certify.kernel.model.claim import Claim, Witness
 from certify.kernel.model.optical import Optical
 from certify.kernel.model.protocol import Sector, Side
 from certify.kernel.model.rounds import Event, Rounds
 from certify.kernel.model.source import Group, Source
 from certify.meter import ball_steps, spend
-
-_UNIT = Side(1, (), (Matrix.identity(1),))
 
 
 def attacks(claim: Claim, witness: Witness, rounds: Rounds) -> tuple[list[Group], list[Side]]:
@@ -119,6 +117,7 @@ class Theorem:
             table[i, j] -= self.baseline[i].ball()  # each block's elements add up to I
         events = [e for e in self.rounds.events if e.is_key or self.with_tests]
         blocks, indices = list(map(Operators, self.blocks)), iter(self.witness.state_indices)
+        unit = Operators(Side(1, (), (UNIT,)))
         self._terms: dict[object, acb_mat] = {}
         for sector, marginal in zip(self.sectors, self.marginals, strict=True):
             alice, a = Operators(sector.side), sector.side.dimension
@@ -130,7 +129,7 @@ class Theorem:
             secret, wide = events if sector.secret else [], self._needs_state(sector)
             for event in () if wide else secret:  # its term is a number times Bob's element
                 alone = replace(event, bob=(0,), secrets=tuple((i, (0,)) for i, _ in event.secrets))
-                term = self._term(alone, alice, Operators(_UNIT), [identity(1)], 0)[0, 0]
+                term = self._term(alone, alice, unit, [identity(1)], 0)[0, 0]
                 for j in event.bob:
                     columns[0, j] -= term
             for bob in blocks:

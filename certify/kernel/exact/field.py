@@ -31,20 +31,15 @@ def _powers(order: int, precision: int) -> list[acb]:
 class Exact:
     """An element of Q(ζ_order), reduced, so that it is zero only if its polynomial is."""
 
-    __slots__ = ("_height", "order", "poly")
+    __slots__ = ("height", "order", "poly")
 
     def __init__(self, poly: fmpq_poly, order: int = 1) -> None:
         if order > 1:
             poly %= _modulus(order)
         self.poly = poly
         self.order: int = order if poly.length() > 1 else 1
-        self._height = 0
-
-    def height(self) -> int:
-        """The bits in the denominator or the longest numerator."""
-        if not self._height:
-            self._height = max(self.poly.numer().height_bits(), self.poly.denom().bit_length())
-        return self._height
+        # The bits in the denominator or the longest numerator.
+        self.height: int = max(poly.numer().height_bits(), poly.denom().bit_length())
 
     def _lift(self, order: int) -> fmpq_poly:
         """The polynomial in ζ_order, for a multiple of the number's own order."""
@@ -56,9 +51,9 @@ class Exact:
     def _combine(self, other: Exact, operation: Callable[..., fmpq_poly]) -> Exact:
         order = lcm(self.order, other.order)
         x, y = self._lift(order), other._lift(order)
-        spend(exact_steps(x.length() + y.length(), self.height() + other.height()))
+        spend(exact_steps(x.length() + y.length(), self.height + other.height))
         result = Exact(operation(x, y), order)
-        spend(memory_steps(result.poly.length(), result.height()))
+        spend(memory_steps(result.poly.length(), result.height))
         return result
 
     def __add__(self, other: Exact) -> Exact:
@@ -77,30 +72,33 @@ class Exact:
         return not self.poly.is_zero()
 
     def __eq__(self, other: object) -> bool:
+        if isinstance(other, Exact) and self.order == other.order:
+            spend(1 + self.bits() // 10**4)
+            return self.poly == other.poly
         return isinstance(other, Exact) and not self - other
 
     def inverse(self) -> Exact:
         if not self:
             raise Rejected(Reason.MALFORMED, "division by zero")
         if self.order == 1:
-            spend(exact_steps(1, self.height()))
+            spend(exact_steps(1, self.height))
             return Exact(fmpq_poly([1 / self.poly[0]]))
         # An inverse is as long as its argument times the degree of the field.
         modulus = _modulus(self.order)
         limits.within(self.bits() * modulus.degree(), limits.NUMBER_BITS, "bits in an exact number")
-        spend(10 * exact_steps(modulus.degree(), modulus.degree() * (self.height() + 4)))
+        spend(10 * exact_steps(modulus.degree(), modulus.degree() * (self.height + 4)))
         return Exact(self.poly.xgcd(modulus)[1], self.order)
 
     def conjugate(self) -> Exact:
         """ζ^k becomes ζ^(order − k)."""
         if self.order == 1:
             return self
-        spend(exact_steps(self.order, self.height()))
+        spend(exact_steps(self.order, self.height))
         mirrored = fmpq_poly(self.poly.numer().coeffs()[::-1], self.poly.denom())
         return Exact(mirrored.left_shift(self.order - self.poly.degree()), self.order)
 
     def bits(self) -> int:
-        return self.height() * self.poly.length()
+        return self.height * self.poly.length()
 
     def bounded(self) -> Exact:
         limits.within(self.bits(), limits.NUMBER_BITS, "bits in an exact number")
@@ -111,7 +109,7 @@ class Exact:
         return Fraction(int(self.poly[0].p), int(self.poly[0].q)) if self.order == 1 else None
 
     def ball(self) -> acb:
-        spend(self.poly.length() * (ball_steps(2) + self.height() ** 2 // 10**6))
+        spend(self.poly.length() * (ball_steps(2) + self.height**2 // 10**6))
         if self.order == 1:
             return acb(self.poly[0])
         pairs = zip(self.poly.coeffs(), _powers(self.order, ctx.prec), strict=False)

@@ -39,9 +39,9 @@ class Matrix(Frozen):
         return Matrix(size, {(i, i): ONE for i in range(size)})
 
     @staticmethod
-    def outer(ket: Sequence[Exact]) -> Matrix:
-        """|ket⟩⟨ket|."""
-        bra = [(j, y.conjugate()) for j, y in enumerate(ket) if y]
+    def outer(ket: Sequence[Exact], weight: Exact = ONE) -> Matrix:
+        """weight·|ket⟩⟨ket|."""
+        bra = collect((j, y.conjugate() * weight) for j, y in enumerate(ket) if y).items()
         return Matrix(len(ket), {(i, j): x * y for i, x in enumerate(ket) if x for j, y in bra})
 
     @staticmethod
@@ -113,6 +113,9 @@ class Matrix(Frozen):
                 for j in (j for j in row if j >= i):
                     rest[i][j] = rest[i].get(j, ZERO) - multiple * row[j]
         return factors
+
+
+UNIT = Matrix.identity(1)
 
 
 def coordinates(vectors: Iterable[Mapping[Key, Exact]]) -> list[dict[int, Exact]]:

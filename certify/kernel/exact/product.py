@@ -14,7 +14,7 @@ from certify.meter import packed_steps, spend
 Rows = Sequence[Mapping[int, Exact]]
 
 
-def product(left: Rows, right: Rows, columns: int) -> list[dict[int, Exact]]:
+def matrix_product(left: Rows, right: Rows, columns: int) -> list[dict[int, Exact]]:
     """Term by term or, if that costs more, as one product of integer matrices.
 
     Over a common denominator an entry is a polynomial in ζ with integer coefficients. Its value at
@@ -23,7 +23,7 @@ def product(left: Rows, right: Rows, columns: int) -> list[dict[int, Exact]]:
     numbers = [[x for row in rows for x in row.values()] for rows in (left, right)]
     order = lcm(*{x.order for side in numbers for x in side})
     below = [_denominator(side) for side in numbers]
-    bits = sum(max((x.height() for x in side), default=0) for side in numbers)
+    bits = sum(max((x.height for x in side), default=0) for side in numbers)
     bits += (below[0] * below[1] * len(right) * order).bit_length() + 1
     steps = packed_steps(len(left), len(right), columns, sum(map(len, numbers)), order, bits)
     terms = sum(len(right[k]) for row in left for k in row)  # each costs at least 12 steps

@@ -13,7 +13,7 @@ from certify.kernel.balls.matrix import certainly_positive
 from certify.kernel.balls.scalar import ball, log2
 from certify.kernel.exact.field import ONE, ZERO, Exact, exact
 from certify.kernel.exact.matrix import Matrix
-from certify.kernel.exact.product import product
+from certify.kernel.exact.product import matrix_product
 from certify.kernel.model.protocol import Operator, check_positive, projector, size_of
 from certify.kernel.model.rounds import KEY, Cell, Rounds
 
@@ -30,10 +30,10 @@ class State(Frozen):
         require(size_of(self.operator) == size, Reason.MALFORMED, message)
         require(0 <= noise <= 1, Reason.RANGE, "honest.white_noise must be between 0 and 1")
         trace = rounds.alice.dimension if rounds.protocol.source else 1
-        pure = self.operator
-        if not isinstance(pure, Matrix):
-            pure = projector(pure, "honest") * exact(trace)
-        return pure * exact(1 - noise) + Matrix.identity(size) * exact(noise * trace / size)
+        white = Matrix.identity(size) * exact(noise * trace / size)
+        if isinstance(self.operator, Matrix):
+            return self.operator * exact(1 - noise) + white if noise else self.operator
+        return projector(self.operator, "honest", exact(trace * (1 - noise))) + white
 
 
 class HonestRun(Frozen):
@@ -96,6 +96,6 @@ def check_honest(rounds: Rounds, state: Matrix) -> HonestRun:
         for (k, m), x in b.entries.items():
             bob[m * d + k][j] = x
     count = len(rounds.bob.elements)
-    rows = product(product(alice, joint, d * d), bob, count)
+    rows = matrix_product(matrix_product(alice, joint, d * d), bob, count)
     table = {(i, j): row.get(j, ZERO) for i, row in enumerate(rows) for j in range(count)}
     return HonestRun(rounds, state, table)

@@ -89,8 +89,8 @@ def _detector(announce: str, weight: Fraction, kets: Kets) -> tuple[Outcome, ...
 
 def _isotropic(d: int, error_rate: Fraction) -> Matrix:
     noise = error_rate * d / (d - 1)
-    entangled = Matrix.outer([ONE if k % (d + 1) == 0 else ZERO for k in range(d * d)])
-    return entangled * exact((1 - noise) / d) + Matrix.identity(d * d) * exact(noise / d**2)
+    ket = [ONE if k % (d + 1) == 0 else ZERO for k in range(d * d)]
+    return Matrix.outer(ket, exact((1 - noise) / d)) + Matrix.identity(d * d) * exact(noise / d**2)
 
 
 def _embed(pair: Matrix, size: int, places: Sequence[int], lost: Mapping[int, Fraction]) -> Matrix:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from certify.errors import Reason, Rejected, require
 from certify.frozen import Frozen
-from certify.kernel.exact.field import ONE, Exact
+from certify.kernel.exact.field import ONE, ZERO, Exact
 from certify.kernel.exact.matrix import Matrix
 
 Pair = tuple[str, str]
@@ -79,12 +79,8 @@ class Side(Frozen):
 
     def values(self) -> set[str | None]:
         """The private values. ⊥ is one of them only if an announcement leaves it open."""
-        values: set[str | None] = set()
-        for indices in self.announcements().values():
-            behind = {self.outcomes[i][1] for i in indices}
-            if behind != {None}:
-                values |= behind
-        return values
+        behind = ({self.outcomes[i][1] for i in own} for own in self.announcements().values())
+        return {value for values in behind if values != {None} for value in values}
 
 
 class Sector(Frozen):
@@ -105,10 +101,10 @@ def dimension_of(outcomes: Sequence[Outcome], where: str) -> int:
     return sizes.pop()
 
 
-def projector(ket: Sequence[Exact], where: str) -> Matrix:
-    outer = Matrix.outer(ket)
-    require(bool(outer.trace()), Reason.NOT_NORMALISED, f"{where}: the ket is zero")
-    return outer * outer.trace().inverse()
+def projector(ket: Sequence[Exact], where: str, weight: Exact = ONE) -> Matrix:
+    norm = sum((x * x.conjugate() for x in ket if x), ZERO)
+    require(bool(norm), Reason.NOT_NORMALISED, f"{where}: the ket is zero")
+    return Matrix.outer(ket, norm.inverse() * weight)
 
 
 def check_positive(matrix: Matrix, where: str) -> Matrix:
@@ -163,12 +159,12 @@ def check_element(outcome: Outcome, size: int, source: bool, where: str) -> Matr
     message = f"{where}: the weight must be real and not negative"
     require(not weight or weight.is_positive(), Reason.NOT_POSITIVE, message)
     if isinstance(operator, Matrix):
-        matrix = check_positive(operator, where)
+        matrix = check_positive(operator, where) * weight
+        message = f"{where}: the trace is not 1"
+        require(not source or operator.trace() == ONE, Reason.NOT_NORMALISED, message)
     else:
-        matrix = projector(operator, where)
-    if source:
-        require(matrix.trace() == ONE, Reason.NOT_NORMALISED, f"{where}: the trace is not 1")
-    return (matrix.transpose() if source else matrix) * weight
+        matrix = projector(operator, where, weight)
+    return matrix.transpose() if source else matrix
 
 
 def outcome_name(announce: str, value: str | None) -> str:

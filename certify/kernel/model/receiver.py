@@ -10,14 +10,16 @@ from math import comb, prod
 from certify import limits
 from certify.errors import Reason, require
 from certify.frozen import Frozen
-from certify.kernel.exact.field import exact
-from certify.kernel.exact.matrix import Matrix
+from certify.kernel.exact.field import Exact, exact
+from certify.kernel.exact.matrix import UNIT, Matrix
+from certify.kernel.exact.product import matrix_product
 from certify.kernel.model.protocol import Outcome, Range, Side, check_element, dimension_of
 from certify.meter import spend
 
 LOST, MULTI, IDENTICAL = "lost", "multi", "identical"
 Ports = tuple[int, ...]  # some of one setting's ports
 Figures = Sequence[Fraction]  # one for each detector
+Photons = Sequence[Figures]  # the efficiencies that each photon meets
 
 
 class Setting(Frozen):
@@ -111,32 +113,37 @@ class Receiver(Frozen):
         """The terms, each times the chance that its detectors have no dark count."""
         for (k, ports), shares in self.terms.items():
             quiet = prod(1 - dark_count[self.settings[k].detectors[j]] for j in ports)
-            yield [share * quiet for share in shares]
+            spend(10 + 4 * len(shares))
+            yield [share and share * quiet for share in shares]
 
-    def sides(self, photons: Sequence[Figures], dark_counts: Sequence[Figures]) -> Iterator[Side]:
-        """For each set of dark counts, the POVM on photons that meet these efficiencies."""
-        size, one = self.dimension ** len(photons), Matrix.identity(1)
-        silent = [
-            reduce(Matrix.kron, (self.unseen(k, ports, figures) for figures in photons), one)
-            for k, ports in self.terms
-        ]
-        for dark_count in dark_counts:
-            elements = (
-                Matrix.sum(size, (x * exact(w) for x, w in zip(silent, column, strict=True) if w))
-                for column in zip(*self.shares(dark_count), strict=True)
-            )
+    def sides(self, choices: Sequence[Photons], dark_counts: Sequence[Figures]) -> Iterator[Side]:
+        """The POVM for each choice of equally many photons, and in it each set of dark counts."""
+        size, count = self.dimension ** len(choices[0]), len(self.outcomes)
+        silent: list[dict[int, Exact]] = [{} for _ in self.terms]  # the choices, side by side
+        for row, at in zip(silent, self.terms, strict=True):
+            for k, photons in enumerate(choices):
+                x = reduce(Matrix.kron, (self.unseen(*at, figures) for figures in photons), UNIT)
+                row |= {(k * size + i) * size + j: y for (i, j), y in x.entries.items()}
+        shares = (column for dark in dark_counts for column in zip(*self.shares(dark), strict=True))
+        weights = [{t: exact(w) for t, w in enumerate(column) if w} for column in shares]
+        found: dict[tuple[int, int], dict[tuple[int, int], Exact]] = defaultdict(dict)
+        for r, row in enumerate(matrix_product(weights, silent, len(choices) * size * size)):
+            for place, y in row.items():
+                found[place // size**2, r][divmod(place % size**2, size)] = y
+        for k, first in product(range(len(choices)), range(0, len(weights), count)):
+            elements = (Matrix(size, found[k, first + o]) for o in range(count))
             yield Side(size, self.outcomes, tuple(elements))
 
     def nominal(self) -> Side:
         """The POVM on one photon."""
         efficiency, dark = ([x.nominal for x in xs] for xs in (self.efficiency, self.dark_count))
-        return next(self.sides([efficiency], [dark]))
+        return next(self.sides([[efficiency]], [dark]))
 
     def blocks(self, hints: Squashing | None) -> list[Side]:
         """Every POVM that Eve may choose: up to N photons in each corner, then the flags."""
         if hints is None:  # the cited squashing theorem leaves the vacuum and one ideal photon
             require(self.kind == IDENTICAL, Reason.SQUASHING, "witness: a receiver has no hints")
-            return [next(self.sides([], [[Fraction(0)] * 2])), self.nominal()]
+            return [next(self.sides([[]], [[Fraction(0)] * 2])), self.nominal()]
         kappa, most, flag = hints.loss, hints.photons, hints.flag
         message = "witness: a receiver needs 0 < kappa ≤ 1, 0 ≤ lambda ≤ 1 and photons ≥ 0"
         require(0 < kappa <= 1 and 0 <= flag <= 1 and most >= 0, Reason.RANGE, message)
@@ -147,17 +154,16 @@ class Receiver(Frozen):
         limits.within(count, limits.BLOCKS, "number of blocks in all corners of the detectors")
         self._check_loss(kappa, "witness: a receiver's detectors see more of a photon than kappa")
         corners = list(product(*([x / kappa for x in e.ends] for e in self.efficiency)))
-        (beyond,) = self.sides([corners[0]] * (most + 1), [[Fraction(0)] * len(self.dark_count)])
+        (beyond,) = self.sides([[corners[0]] * (most + 1)], [[Fraction(0)] * len(self.dark_count)])
         room = beyond.elements[-1] + Matrix.identity(beyond.dimension) * exact(-flag)
         message = f"witness: {most + 1} photons can give {MULTI} less often than lambda"
         require(room.factor() is not None, Reason.SQUASHING, message)
         darks, blocks = list(product(*(x.ends for x in self.dark_count))), list[Side]()
         for k in range(most + 1):  # Eve can swap photons, so the order of their corners is free
-            for photons in combinations_with_replacement(corners, k):
-                blocks += self.sides(photons, darks)
+            blocks += self.sides(list(combinations_with_replacement(corners, k)), darks)
         for chosen in self.outcomes:
             shares = ((1 - flag) * (o == chosen) + flag * (o[0] == MULTI) for o in self.outcomes)
-            elements = tuple(Matrix.identity(1) * exact(share) for share in shares)
+            elements = tuple(UNIT * exact(share) for share in shares)
             blocks.append(Side(1, self.outcomes, elements))
         return blocks
 
