@@ -1,23 +1,24 @@
 """One result, for a person at a terminal."""
 
 from collections.abc import Iterator
+from math import ceil
 
 from certify.certificate import Result
 from certify.errors import Reason
 from certify.files.text import plain
 from certify.kernel.model.claim import AsymptoticClaim, FiniteClaim
-from certify.kernel.model.honest import State
-from certify.kernel.model.rounds import KEY
 from certify.kernel.verify import Proof
 from certify.words.claims import (
+    acceptance_rules,
     fixed_tests,
     given_labels,
-    honest_sentence,
     is_variable_length,
+    observed,
     protocol_sentence,
     security_sentence,
 )
-from certify.words.figures import at_least, at_most, exactly, shown_abort
+from certify.words.devices import device_rows
+from certify.words.figures import at_least, at_most, brief, shown_abort
 from certify.words.findings import (
     NOT_ESTABLISHED,
     NOT_INSECURE,
@@ -25,9 +26,13 @@ from certify.words.findings import (
     mathematics_finding,
     signer_findings,
 )
-from certify.words.runs import key_round_noise
+from certify.words.observed import counts_sentence, leak_sentence
+from certify.words.premises import chief_premises, not_covered
+from certify.words.runs import run_sentence
 
 Row = tuple[str, str]
+
+MOST_RULES = 8
 
 
 def summary(result: Result, name: str) -> str:
@@ -48,14 +53,7 @@ def _rows(result: Result) -> Iterator[Row]:
     if result._claim is not None:
         yield "protocol", protocol_sentence(result._claim)
     if result.verified and (proof := result._proof):
-        claim, share = proof.claim, float(proof.expected.get(KEY, 0))
-        run = f"{honest_sentence(claim)}; {share:.6g} of the rounds are key rounds"
-        if proof.honest and isinstance(claim.setup.honest, State):
-            run += f", with {key_round_noise(proof.honest)}"
-        yield "honest run", run
-        yield from (
-            _finite(claim, proof) if isinstance(claim, FiniteClaim) else _asymptotic(claim, proof)
-        )
+        yield from _proved(proof)
     yield from (("signer", finding) for finding in signer_findings(result))
     if result.verified:
         yield "digest", str(result.digest)
@@ -65,8 +63,26 @@ def _rows(result: Result) -> Iterator[Row]:
         yield "note", NOT_INSECURE
 
 
+def _proved(proof: Proof) -> Iterator[Row]:
+    claim = proof.claim
+    yield from device_rows(claim)
+    if proof.honest:
+        yield "honest run", run_sentence(proof, proof.honest)
+    if isinstance(claim, FiniteClaim):
+        yield from _finite(claim, proof)
+    else:
+        yield from _asymptotic(claim, proof)
+    yield "premises", f"{chief_premises(claim)}; certify report lists all"
+    yield "not covered", ", ".join(not_covered(claim))
+
+
 def _finite(claim: FiniteClaim, proof: Proof) -> Iterator[Row]:
     varies = " at the expected counts (variable length)" * is_variable_length(claim)
+    if test := observed(claim):
+        cost = ceil(-proof.terms["choice_of_score"])
+        varies = f", after {cost:,} bits for choosing the score after the run"
+        yield "scope", "ONE run that is over, and no other: there is no test and no abort bound"
+        yield "counts", counts_sentence(test)
     yield "key length", f"{claim.key_length:,} bits from {claim.rounds:,} rounds{varies}"
     yield "key rate", f"{at_least(proof.key_rate)} bits a round, by the {claim.bound.kind} bound"
     yield "security", security_sentence(claim)
@@ -75,13 +91,19 @@ def _finite(claim: FiniteClaim, proof: Proof) -> Iterator[Row]:
     if proof.abort_probability is not None:
         bound = at_most(shown_abort(proof.abort_probability))
         yield "honest abort", f"probability at most {bound}, not counting failed error correction"
-    efficiency = proof.ec_efficiency
-    implied = (
-        "the honest run has no errors"
-        if efficiency is None
-        else f"an error-correction efficiency of {at_least(efficiency, 4)}"
-    )
-    yield "leak cap", f"{claim.leak_bits:,} bits ({implied})"
+    yield "leak cap", f"{claim.leak_bits:,} bits ({_leak(proof)})"
+    rules = acceptance_rules(claim, proof.terms)
+    yield from (("acceptance", rule) for rule in rules[:MOST_RULES])
+    if len(rules) > MOST_RULES:
+        yield "acceptance", f"and {len(rules) - MOST_RULES:,} more conditions, which --json gives"
+
+
+def _leak(proof: Proof) -> str:
+    if proof.honest is None:
+        return leak_sentence(proof)
+    if proof.ec_efficiency is None:
+        return "the honest run has no errors"
+    return f"an error-correction efficiency of {at_least(proof.ec_efficiency, 4)}"
 
 
 def _asymptotic(claim: AsymptoticClaim, proof: Proof) -> Iterator[Row]:
@@ -89,4 +111,4 @@ def _asymptotic(claim: AsymptoticClaim, proof: Proof) -> Iterator[Row]:
     yield "entropy", f"at least {at_least(claim.entropy_lower, 12)}{top} bits a round"
     yield "given", f"the honest statistics of {given_labels(claim)}"
     yield "key rate", f"{at_least(proof.key_rate)} bits a round, asymptotic: not for a finite run"
-    yield "leak", f"an error-correction efficiency of {exactly(claim.ec_efficiency)}"
+    yield "leak", f"an error-correction efficiency of {brief(claim.ec_efficiency, at_least)}"

@@ -43,6 +43,7 @@ def _result(outcome: Outcome) -> str:
         return outcome.message
     if "key_length" in record:
         varies = " at the expected counts" if record["variable_length"] else ""
+        varies += ", in one run that is over" * ("observed" in record)
         figure = f"{record['key_length']:,} bits from {record['rounds']:,} rounds{varies}"
     else:
         figure = f"{record['key_rate']} bits a round, asymptotic"

@@ -8,6 +8,7 @@ from certify.kernel.model.claim import FiniteClaim
 from certify.kernel.verify import Proof
 from certify.report.chart import Scale, chart
 from certify.report.markup import Content, Markup, section, tag
+from certify.report.photons import photon_shares
 from certify.words.figures import TERM_NAMES, at_least
 
 
@@ -28,12 +29,14 @@ def bits_section(proof: Proof) -> Markup:
         rows.append((TERM_NAMES[name].capitalize(), bar, figure(end - start)))
     bar = scale.bar(zero, key, "kept" if key > 0 else "cost")
     rows.append((tag("b", "Key"), bar, tag("b", figure(key))))
+    counts = "the honest run's expected counts" if proof.honest else "the run's counts"
     note = (
-        "In bits, each rounded down. The entropy is that of the honest run's expected counts, and "
+        f"In bits, each rounded down. The entropy is that of {counts}, and "
         "error correction includes the hash that confirms it."
         if finite
         else "In bits a round, each rounded down."
     )
-    absent = [TERM_NAMES[name] for name in TERM_NAMES if finite and name not in proof.terms]
+    usual = (name for name in TERM_NAMES if finite and name != "choice_of_score")
+    absent = [TERM_NAMES[name] for name in usual if name not in proof.terms]
     note += f" This claim has no separate charge for: {', '.join(absent)}." * bool(absent)
-    return section("Where the bits went", chart(rows), tag("p.note", note))
+    return section("Where the bits went", chart(rows), tag("p.note", note), photon_shares(proof))

@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 
 from certify.kernel.model.claim import EatBound, FiniteClaim, RenyiBound
+from certify.kernel.model.link import Link
+from certify.kernel.model.receiver import IDENTICAL
 from certify.kernel.verify import Proof
 from certify.report.markup import Markup, section, table, tag
 from certify.words.claims import is_variable_length
-from certify.words.figures import at_least, at_most, exactly, shown_abort
+from certify.words.devices import receivers
+from certify.words.figures import at_least, at_most, brief, shown_abort
 
 EXACT = "exact"
 _MARGINS = {
@@ -30,10 +33,23 @@ def checks_section(proof: Proof) -> Markup:
 def _checks(proof: Proof) -> Iterator[tuple[str, str]]:
     claim = proof.claim
     yield "The protocol's operators are positive and normalised, and each round has one kind", EXACT
-    yield "The honest state is positive and normalised", "proved"
+    if isinstance(claim.setup.honest, Link):
+        yield "The link's figures are in range, and give the honest statistics", "proved"
+    elif proof.honest:
+        yield "The honest state is positive and normalised", "proved"
+    else:
+        yield "The counters hold each label once, and their counts add up to the rounds", EXACT
+        yield "The score is one of a fixed list, and the key pays for the choice", EXACT
+    for party, receiver in receivers(claim).items():
+        if receiver.kind != IDENTICAL:
+            whose = f"{party.capitalize()}'s receiver"
+            yield f"{whose} squashes: its blocks cover any number of photons", EXACT
     if isinstance(claim, FiniteClaim):
         yield f"The claim's numbers are in range, and fit {_bound(claim.bound)}", EXACT
     yield "The witness state is positive definite", "proved"
+    if proof.sectors * proof.blocks > 1:
+        where = f"{proof.sectors:,} sectors of Alice's and {proof.blocks:,} blocks of Bob's"
+        yield f"The operator inequality holds for each pair of {where}", "proved"
     for name, margin in proof.margins.items():
         text, unit = _MARGINS[name]
         yield text, at_least(margin, 3) + unit
@@ -51,6 +67,6 @@ def _checks(proof: Proof) -> Iterator[tuple[str, str]]:
 
 def _bound(bound: EatBound | RenyiBound) -> str:
     if isinstance(bound, RenyiBound):
-        return f"the {bound.kind} bound at α = {exactly(bound.alpha)}"
-    gamma = exactly(bound.test_probability)
+        return f"the {bound.kind} bound at α = {brief(bound.alpha)}"
+    gamma = brief(bound.test_probability)
     return f"the {bound.kind} bound: weak dependence, and tests with probability {gamma}"

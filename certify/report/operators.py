@@ -34,24 +34,32 @@ def sides(rounds: Rounds) -> Iterator[Markup]:
 def _side(side: Side, stated: tuple[Outcome, ...], source: bool) -> Iterator[Markup]:
     shown = list(zip(side.outcomes, side.elements, strict=True))[:MOST_OUTCOMES]
     cards = []
-    for (announce, value), element in shown:
-        parts = [o for o in stated if (o.announce, o.value) == (announce, value)]
-        kept = "no value" if value is None else ("value ", tag("b", value))
-        caption = tag("figcaption", "announces ", tag("b", announce), ", ", kept)
+    for outcome, element in shown:
+        parts = [o for o in stated if (o.announce, o.value) == outcome]
         # The verifier holds a signal as its transpose.
-        operator = _operator(element.transpose() if source else element, parts)
-        cards.append(tag("figure", caption, operator))
+        cards.append(card(element.transpose() if source else element, parts))
     yield tag("div.cards", cards)
     if rest := len(side.outcomes) - len(shown):
         yield tag("p.note", f"{rest} more outcomes were checked, and are not shown.")
+
+
+def card(element: Matrix, parts: list[Outcome], lead: str = "") -> Markup:
+    """One outcome, which is the sum of these stated parts."""
+    announce, value = parts[0].announce, parts[0].value
+    kept = "no value" if value is None else ("value ", tag("b", value))
+    caption = tag("figcaption", lead, "announces ", tag("b", announce), ", ", kept)
+    return tag("figure", caption, _operator(element, parts))
+
+
+def ket_text(ket: tuple[Exact, ...]) -> Content:
+    return "(", [(", " * (k > 0), _amplitude(x, len(ket))) for k, x in enumerate(ket)], ")"
 
 
 def _operator(element: Matrix, parts: list[Outcome]) -> Content:
     size, ket = element.size, parts[0].operator
     irrational = size > 2 and any(x.order not in (1, 4) for x in element.entries.values())
     if (size > FULL_UP_TO or irrational) and len(parts) == 1 and isinstance(ket, tuple):
-        entries = [(", " * (k > 0), _amplitude(x, size)) for k, x in enumerate(ket)]
-        return _entry(parts[0].weight), " × the projector on (", entries, ")"
+        return _entry(parts[0].weight), " × the projector on ", ket_text(ket)
     if size > MATRIX_UP_TO:
         return f"a {size}×{size} matrix of trace {_entry(element.trace())}; see the certificate"
     rows = (

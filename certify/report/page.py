@@ -1,6 +1,7 @@
 """The report on one certificate. Only a verified one gets the sections that show a proof."""
 
 from collections.abc import Iterator
+from math import ceil
 
 from certify.certificate import Result
 from certify.kernel.model.claim import AsymptoticClaim, Claim
@@ -8,8 +9,9 @@ from certify.kernel.verify import Proof
 from certify.report.bits import bits_section
 from certify.report.checks import checks_section
 from certify.report.markup import Content, Markup, banner, document, facts, section, tag
-from certify.report.protocol import acceptance_section, protocol_section
-from certify.words.claims import claim_sentence, is_variable_length, protocol_sentence
+from certify.report.protocol import acceptance_section, counts_section, protocol_section
+from certify.words.claims import claim_sentence, is_variable_length, observed, protocol_sentence
+from certify.words.devices import source_sentence
 from certify.words.figures import at_least, at_most, shown_abort
 from certify.words.findings import (
     NOT_ESTABLISHED,
@@ -18,7 +20,7 @@ from certify.words.findings import (
     mathematics_finding,
     signer_findings,
 )
-from certify.words.premises import premises
+from certify.words.premises import not_covered, premises
 
 
 def render(result: Result, name: str) -> str:
@@ -30,12 +32,14 @@ def render(result: Result, name: str) -> str:
 
 def _verified(result: Result, proof: Proof, name: str) -> Iterator[Content]:
     claim = proof.claim
-    asymptotic = isinstance(claim, AsymptoticClaim)
+    scope = ": an asymptotic claim" * isinstance(claim, AsymptoticClaim)
+    scope += ": a claim about one run" * bool(observed(claim))
     yield banner(
         True,
-        "Verified" + ": an asymptotic claim" * asymptotic,
+        f"Verified{scope}",
         tag("p.lead", claim_sentence(claim)),
         tag("p", f"Protocol: {protocol_sentence(claim)}."),
+        tag("p", f"Source: {source_sentence(claim)}."),
         tag(
             "p.note",
             "This rests on ",
@@ -46,7 +50,7 @@ def _verified(result: Result, proof: Proof, name: str) -> Iterator[Content]:
     yield (tag("p.warning", tag("b", "Caution: "), text, ".") for text in cautions(result))
     yield facts(_headline(proof), "tiles")
     yield protocol_section(proof)
-    yield acceptance_section(proof)
+    yield acceptance_section(proof) if proof.honest else counts_section(proof)
     yield bits_section(proof)
     yield checks_section(proof)
     yield _identity(result, name)
@@ -65,6 +69,8 @@ def _headline(proof: Proof) -> Iterator[tuple[str, str]]:
     yield f"Key bits a round{expected}", at_least(proof.key_rate)
     if proof.abort_probability is not None:
         yield "Abort at the test, at most", at_most(shown_abort(proof.abort_probability))
+    if observed(claim):
+        yield "Paid for choosing the score", f"{ceil(-proof.terms['choice_of_score']):,} bits"
 
 
 def _rejected(result: Result, name: str) -> Iterator[Content]:
@@ -104,5 +110,6 @@ def _vouch(claim: Claim) -> Markup:
         tag("h2", "What you must still vouch for"),
         tag("p", "No certificate can prove these. If one of them fails, the claim says nothing."),
         tag("ul", (tag("li", tag("b", title, ". "), text) for title, text in premises(claim))),
+        tag("p", tag("b", "Not covered: "), ", ".join(not_covered(claim)), "."),
         id="vouch",
     )

@@ -4,34 +4,48 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from certify.kernel.model.claim import FiniteClaim
-from certify.kernel.model.presets import Preset
+from certify.kernel.model.optical import Optical
 from certify.kernel.model.protocol import Pair, Protocol
 from certify.kernel.verify import Proof
+from certify.report.devices import optical_sides
 from certify.report.markup import Content, Markup, facts, section, table, tag
 from certify.report.operators import sides
-from certify.words.claims import acceptance_lines, honest_sentence
-from certify.words.figures import exactly
+from certify.words.claims import acceptance_lines, observed, preset_name
+from certify.words.devices import device_rows
+from certify.words.figures import brief, listed
+from certify.words.observed import leak_sentence
+from certify.words.runs import run_sentence
 
 MOST_ITEMS = 40
+MOST_LABELS = 64
 
 
 def protocol_section(proof: Proof) -> Markup:
-    setup, rounds = proof.claim.setup, proof.rounds
+    claim, rounds = proof.claim, proof.rounds
+    protocol = claim.setup.protocol
+    if isinstance(protocol, Optical):
+        what, details = "devices", optical_sides(protocol)
+        model = "A pulse may hold any number of photons, and so may what reaches a receiver."
+    else:
+        what, details = "operators", sides(rounds)
+        model = (
+            f"Alice's system has dimension {rounds.alice.dimension} and Bob's "
+            f"{rounds.bob.dimension}: any squashing of real devices to this model is a premise."
+        )
     origin = (
-        "The verifier built these operators from the preset's parameters."
-        if isinstance(setup.protocol, Preset)
-        else "These operators are the certificate's own, and are not a preset."
+        f"The verifier built these {what} from the preset's parameters."
+        if preset_name(claim)
+        else f"These {what} are the certificate's own, and are not a preset."
     )
+    rows = [(title.capitalize(), text) for title, text in device_rows(claim)]
+    rows += _kinds(rounds.protocol)
+    if proof.honest:
+        rows.append(("Honest run", run_sentence(proof, proof.honest)))
     return section(
         "The protocol",
-        tag(
-            "p",
-            f"{origin} Announcements are public, and values are private. Alice's system has "
-            f"dimension {rounds.alice.dimension} and Bob's {rounds.bob.dimension}: any squashing "
-            "of real devices to this model is a premise.",
-        ),
-        facts([*_kinds(rounds.protocol), ("Honest run", honest_sentence(proof.claim))]),
-        sides(rounds),
+        tag("p", f"{origin} Announcements are public, and values are private. {model}"),
+        facts(rows),
+        details,
     )
 
 
@@ -40,23 +54,33 @@ def _kinds(protocol: Protocol) -> Iterator[tuple[str, str]]:
     if protocol.test_probability is None:
         yield "Test rounds", _pairs(protocol.test or ())
     else:
-        yield "Test rounds", f"by a coin, with probability {exactly(protocol.test_probability)}"
+        yield "Test rounds", f"by a coin, with probability {brief(protocol.test_probability)}"
     maps = [
         f"{'no value' if value is None else value} → {symbol} in {_pairs([pair])}"
         for pair, symbols in protocol.key_map.items()
         for value, symbol in symbols.items()
     ]
     if maps:
-        yield "Key map", _listed(maps)
+        yield "Key map", listed(maps, MOST_ITEMS)
 
 
 def _pairs(pairs: Sequence[Pair]) -> str:
-    return _listed([f"({a}, {b})" for a, b in pairs])
+    return listed([f"({a}, {b})" for a, b in pairs], MOST_ITEMS)
 
 
-def _listed(items: Sequence[str]) -> str:
-    rest = len(items) - MOST_ITEMS
-    return ", ".join(items[:MOST_ITEMS]) + f", and {rest:,} more" * (rest > 0)
+def counts_section(proof: Proof) -> Markup:
+    test = observed(proof.claim)
+    counters = test.counters if test else ()
+    rows = [(listed(g.labels, MOST_ITEMS), f"{g.count:,}", brief(g.weight)) for g in counters]
+    offset = brief(test.offset) if test else ""
+    return section(
+        "The counts of the run",
+        tag("p", acceptance_lines(proof.claim)),
+        table(("Labels of the counter", "Count", "Weight"), rows[:MOST_LABELS], numbers=(1, 2)),
+        _cut(len(rows) - MOST_LABELS, "counters"),
+        tag("p.note", f"A round scores its counter's weight, in bits, plus the offset {offset}."),
+        facts([("Error correction", leak_sentence(proof))]),
+    )
 
 
 def acceptance_section(proof: Proof) -> Markup:
@@ -67,15 +91,15 @@ def acceptance_section(proof: Proof) -> Markup:
         "The acceptance test",
         tag("p", heading),
         tag("ul", (tag("li", tag("code", line)) for line in conditions[:MOST_ITEMS])),
-        _cut(len(conditions), "conditions"),
+        _cut(len(conditions) - MOST_ITEMS, "conditions"),
         _labels(proof.expected, set(proof.rounds.tests), rounds),
-        _cut(len(proof.expected), "labels"),
+        _cut(len(proof.expected) - MOST_LABELS, "labels"),
     )
 
 
 def _labels(expected: Mapping[str, Fraction], tests: set[str], rounds: int | None) -> Markup:
     # The few labels outside tests come first, so that they are never the ones cut off.
-    shown = set(sorted(expected, key=tests.__contains__)[:MOST_ITEMS])
+    shown = set(sorted(expected, key=tests.__contains__)[:MOST_LABELS])
     rows = []
     for label in (label for label in expected if label in shown):
         q = expected[label]
@@ -85,8 +109,7 @@ def _labels(expected: Mapping[str, Fraction], tests: set[str], rounds: int | Non
     return table(header, rows, numbers=(2, 3))
 
 
-def _cut(count: int, what: str) -> Content:
-    rest = count - MOST_ITEMS
+def _cut(rest: int, what: str) -> Content:
     return (
         tag("p.note", f"{rest:,} more {what} were checked, and are not shown.")
         if rest > 0

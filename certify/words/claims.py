@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
+from math import ceil
 
 from certify.files.text import plain
 from certify.kernel.model.acceptance import (
@@ -16,15 +17,15 @@ from certify.kernel.model.acceptance import (
     dot,
 )
 from certify.kernel.model.claim import AsymptoticClaim, Claim, FiniteClaim
-from certify.kernel.model.honest import State
-from certify.kernel.model.link import Link
-from certify.kernel.model.optical import Optical
+from certify.kernel.model.optical import BBM92, DECOY, SINGLE_PHOTON, Optical
 from certify.kernel.model.presets import Preset
 from certify.kernel.model.protocol import Outcome, Protocol, size_of
+from certify.kernel.model.source import Source
 from certify.keylength import accepts
-from certify.words.figures import at_least, at_most, exactly
+from certify.words.figures import at_least, at_most, brief, exactly, rational
 
 MOST_TERMS = 64
+LONGEST_WEIGHT = 40
 
 _PRESETS = {
     "bb84": "entanglement-based BB84",
@@ -33,11 +34,27 @@ _PRESETS = {
     "two-mub": "entanglement-based, two mutually unbiased bases in dimension {}",
     "optical-bb84": "entanglement-based BB84 with loss",
     "pm-bb84": "prepare-and-measure BB84 with loss",
+    DECOY: "BB84 with a laser",
+    SINGLE_PHOTON: "BB84 with an imperfect single-photon source",
+    BBM92: "entanglement-based BB84 between two receivers",
 }
 
 
 def is_variable_length(claim: Claim | None) -> bool:
     return isinstance(claim, FiniteClaim) and isinstance(claim.acceptance, VariableLength)
+
+
+def observed(claim: Claim | None) -> Observed | None:
+    """The counts, if the claim is about one run that is over."""
+    test = claim.acceptance if isinstance(claim, FiniteClaim) else None
+    return test if isinstance(test, Observed) else None
+
+
+def preset_name(claim: Claim) -> str | None:
+    protocol = claim.setup.protocol
+    if isinstance(protocol, Protocol):
+        return None
+    return protocol.name if isinstance(protocol, Preset) else protocol.preset
 
 
 def fixed_tests(claim: Claim) -> int | None:
@@ -73,24 +90,8 @@ def given_labels(claim: AsymptoticClaim) -> str:
 
 
 def security_sentence(claim: FiniteClaim) -> str:
-    return f"secrecy {exactly(claim.secrecy)}, correctness {exactly(claim.correctness)}"
-
-
-def honest_sentence(claim: Claim) -> str:
-    """The channel on which the abort bound, the efficiency and an expected length rest."""
-    honest = claim.setup.honest
-    if isinstance(honest, State):
-        noise = f", with white noise {exactly(honest.white_noise)}" * bool(honest.white_noise)
-        return f"a state written out in the certificate{noise}"
-    return ", ".join(f"{name} = {exactly(value)}" for name, value in honest_figures(claim).items())
-
-
-def honest_figures(claim: Claim) -> Mapping[str, Fraction]:
-    honest = claim.setup.honest
-    if isinstance(honest, Link):
-        mean = sum((share * eta for share, eta in honest.profile), Fraction(0))
-        return {"transmittance": mean, "misalignment": honest.misalignment}
-    return {"white_noise": honest.white_noise} if isinstance(honest, State) else honest or {}
+    secrecy, correctness = (brief(x, at_most) for x in (claim.secrecy, claim.correctness))
+    return f"secrecy {secrecy}, correctness {correctness}"
 
 
 def protocol_sentence(claim: Claim) -> str:
@@ -98,19 +99,29 @@ def protocol_sentence(claim: Claim) -> str:
     protocol = claim.setup.protocol
     if isinstance(protocol, Preset):
         what = _PRESETS[protocol.name].format(protocol.dimension)
-        return f"preset {protocol.name} ({what}), p_z = {exactly(protocol.p_z)}"
-    if isinstance(protocol, Optical):
-        return f"preset {protocol.preset}" if protocol.preset else "written out, optical"
+        return f"preset {protocol.name} ({what}), p_z = {brief(protocol.p_z)}"
+    if isinstance(protocol, Optical) and protocol.preset:
+        sentence = f"preset {protocol.preset} ({_PRESETS[protocol.preset]})"
+        if isinstance(protocol.alice, Source):
+            p_z = (rational(x.weight) for x in protocol.alice.signals if x.announce[0] == "Z")
+            sentence += f", p_z = {brief(sum(p_z, Fraction(0)))}"
+        return sentence + ", full statistics" * (protocol.statistics == "full")
     kind = "prepare-and-measure" if protocol.source else "entanglement-based"
-    alice = _side(protocol.alice, "signals" if protocol.source else "outcomes")
-    coin = protocol.test_probability
-    tests = "by announcement" if coin is None else f"by a coin with probability {exactly(coin)}"
-    sentence = (
-        f"written out, {kind}: Alice has {alice}, Bob has {_side(protocol.bob, 'outcomes')}, "
-        f"tests are chosen {tests}"
-    )
+    alice, bob = _sides(protocol)
+    coin = protocol.test_probability if isinstance(protocol, Protocol) else None
+    tests = "by announcement" if coin is None else f"by a coin with probability {brief(coin)}"
+    sentence = f"written out, {kind}: Alice has {alice}, Bob has {bob}, tests are chosen {tests}"
     name = plain(protocol.name.replace("\\", "\\\\").replace('"', '\\"'))
     return f'{sentence}; its author calls it "{name}" (free text)' if name else sentence
+
+
+def _sides(protocol: Protocol | Optical) -> tuple[str, str]:
+    if isinstance(protocol, Protocol):
+        noun = "signals" if protocol.source else "outcomes"
+        return _side(protocol.alice, noun), _side(protocol.bob, "outcomes")
+    if isinstance(protocol.alice, Source):
+        return _side(protocol.alice.signals, "signals"), "a receiver"
+    return "a receiver", "a receiver"
 
 
 def _side(outcomes: tuple[Outcome, ...], noun: str) -> str:
@@ -128,10 +139,15 @@ def claim_sentence(claim: Claim) -> str:
             "bits a round. This gives no key length for a finite run."
         )
     secure = (
-        f"The key is {exactly(claim.secrecy)}-secret and {exactly(claim.correctness)}-correct "
-        f"against any attack on the channel, if error correction sends at most "
-        f"{claim.leak_bits:,} bits."
+        f"The key is {brief(claim.secrecy, at_most)}-secret and "
+        f"{brief(claim.correctness, at_most)}-correct against any attack on the channel, if error "
+        f"correction sends at most {claim.leak_bits:,} bits."
     )
+    if observed(claim):
+        return (
+            f"The one run of {claim.rounds:,} rounds that gave the stated counts may keep "
+            f"{claim.key_length:,} bits of key. {secure} This says nothing about any other run."
+        )
     if is_variable_length(claim):
         return (
             f"A run of {claim.rounds:,} rounds may keep a key whose length follows from its "
@@ -156,14 +172,22 @@ def acceptance_lines(claim: Claim) -> list[str]:
             _weighted_sum(test.weights),
         ]
     if isinstance(test, Observed):
-        return [
-            "There is no test: the claim is about one run, with this score:",
-            _weighted_sum(test.weights),
-        ]
+        return ["There is no test and no abort bound: the claim is about one run that is over."]
     heading = "With N(label) the number of rounds with a label, a run is accepted only if:"
     if procedure := fixed_tests_sentence(claim):
         heading = f"{procedure} {heading}"
     return [heading, *_conditions(test)]
+
+
+def acceptance_rules(claim: FiniteClaim, terms: Mapping[str, Fraction]) -> list[str]:
+    """The same in few words, each line complete by itself. None for a run that is over."""
+    test = claim.acceptance
+    if isinstance(test, Observed):
+        return []
+    if isinstance(test, VariableLength):
+        cost = ceil(-terms["hashing"] - terms["error_correction"])
+        return [f"keep at most {_weighted_sum(test.weights)} - {cost:,} bits"]
+    return [f"only if {condition}" for condition in _conditions(test)]
 
 
 def _conditions(test: Threshold | Ball | Linear) -> list[str]:
@@ -172,11 +196,11 @@ def _conditions(test: Threshold | Ball | Linear) -> list[str]:
     if isinstance(test, Threshold):
         cap = [] if test.max_tests is None else [f"it has at most {test.max_tests:,} test rounds"]
         return [_inequality(test.inequality), *cap]
-    terms = [f"+ |N({plain(x)}) - {exactly(share)}·m|" for x, share in test.centre.items()]
+    terms = [f"+ |N({plain(x)}) - {_number(share)}·m|" for x, share in test.centre.items()]
     many = f"exactly {test.max_tests:,}" if test.fixed else f"at most {test.max_tests:,}"
     return [
         f"its number m of test rounds is {many}",
-        f"{_joined(terms)} ≤ {exactly(test.tolerance)}·m",
+        f"{_joined(terms)} ≤ {_number(test.tolerance)}·m",
     ]
 
 
@@ -199,8 +223,8 @@ def failed_conditions(test: Threshold | Ball | Linear, counts: Counts, tests: in
 def _inequality(inequality: Inequality) -> str:
     weights, end = inequality.weights, inequality.at_least
     if all(weight <= 0 for weight in weights.values()):
-        return f"{_weighted_sum({label: -w for label, w in weights.items()})} ≤ {exactly(-end)}"
-    return f"{_weighted_sum(weights)} ≥ {exactly(end)}"
+        return f"{_weighted_sum({label: -w for label, w in weights.items()})} ≤ {_number(-end)}"
+    return f"{_weighted_sum(weights)} ≥ {_number(end)}"
 
 
 def _weighted_sum(weights: Mapping[str, Fraction]) -> str:
@@ -208,7 +232,7 @@ def _weighted_sum(weights: Mapping[str, Fraction]) -> str:
 
 
 def _term(weight: Fraction, label: str) -> str:
-    factor = "" if abs(weight) == 1 else f"{exactly(abs(weight))}·"
+    factor = "" if abs(weight) == 1 else f"{_number(abs(weight))}·"
     return f"{'-' if weight < 0 else '+'} {factor}N({plain(label)})"
 
 
@@ -216,3 +240,8 @@ def _joined(terms: list[str]) -> str:
     rest = len(terms) - MOST_TERMS
     more = [f"+ ({rest:,} more terms, in the certificate)"] if rest > 0 else []
     return " ".join(terms[:MOST_TERMS] + more).removeprefix("+ ") or "0"
+
+
+def _number(value: Fraction) -> str:
+    """A device needs every digit, but no reader can use hundreds."""
+    return text if len(text := exactly(value)) <= LONGEST_WEIGHT else brief(value)
