@@ -7,14 +7,15 @@ from fractions import Fraction
 from certify.certificate import Result, check_signers
 from certify.errors import Reason
 from certify.format.statement import ASYMPTOTIC
-from certify.kernel.model.claim import Claim, FiniteClaim
-from certify.kernel.model.presets import Preset
+from certify.gate.figures import FIGURES
+from certify.kernel.model.claim import AsymptoticClaim, Claim, FiniteClaim
 from certify.kernel.verify import Proof
 from certify.signing.signers import Signers
-from certify.words.claims import is_variable_length
+from certify.words.claims import is_variable_length, observed, preset_name
+from certify.words.devices import receiver_kinds, source_kind
 from certify.words.figures import at_least, at_most, exactly, shown_abort
 
-Figure = Fraction | str  # a proved figure, or why there is none
+REQUIRED, ALLOWED, FORBIDDEN = OBSERVED = ("required", "allowed", "forbidden")
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,9 @@ class Policy:
     bounds: tuple[str, ...] = ()
     presets: tuple[str, ...] = ()
     protocol_digests: tuple[str, ...] = ()
+    sources: tuple[str, ...] = ()
+    receivers: tuple[str, ...] = ()
+    observed: str | None = None
     use_expected_length: bool = False
 
     def apply(self, result: Result) -> Result:
@@ -38,7 +42,7 @@ class Policy:
             if not result.verified:
                 failures.append(_failure("signers", "a listed key", f"none: {result.message}"))
         failures += self._limit_failures(proof)
-        failures += self._bound_failures(proof.claim)
+        failures += self._kind_failures(proof.claim)
         failures += self._protocol_failures(proof.claim, result.protocol_digest)
         if not failures:
             return result
@@ -48,49 +52,47 @@ class Policy:
         )
 
     def _limit_failures(self, proof: Proof) -> Iterator[str]:
-        figures = self._figures(proof)
         for rule, limit in self.limits.items():
-            is_floor, actual = rule.startswith("min_"), figures[rule]
+            is_floor, actual = rule.startswith("min_"), FIGURES[rule](proof)
+            actual = self._uncounted(rule, proof.claim) or actual
             required = f"{'at least' if is_floor else 'at most'} {exactly(limit)}"
             if isinstance(actual, str):
                 yield _failure(rule, required, f"unknown: {actual}")
-            elif actual < limit if is_floor else actual > limit:
+            elif actual is not None and (actual < limit if is_floor else actual > limit):
                 shown = shown_abort(actual) if rule == "max_abort_probability" else actual
                 rounded = at_least(shown) if is_floor else at_most(shown)
                 whole = actual.denominator == 1
                 yield _failure(rule, required, exactly(actual) if whole else rounded)
 
-    def _figures(self, proof: Proof) -> dict[str, Figure]:
-        claim, none = proof.claim, "an asymptotic claim has none"
-        abort, efficiency = proof.abort_probability, proof.ec_efficiency
-        length: Figure = none
-        rate: Figure = proof.key_rate
-        if is_variable_length(claim) and not self.use_expected_length:
-            length = rate = "a variable length has no floor (see use_expected_length)"
-        elif isinstance(claim, FiniteClaim):
-            length = Fraction(claim.key_length)
-        elif ASYMPTOTIC not in self.bounds:
-            rate = f'an asymptotic rate counts only if bounds lists "{ASYMPTOTIC}"'
-        return {
-            "min_key_length": length,
-            "min_key_rate": rate,
-            "max_secrecy": claim.secrecy if isinstance(claim, FiniteClaim) else none,
-            "max_correctness": claim.correctness if isinstance(claim, FiniteClaim) else none,
-            "max_abort_probability": none if abort is None else abort,
-            "min_ec_efficiency": "the honest run has no errors"
-            if efficiency is None
-            else efficiency,
-        }
+    def _uncounted(self, rule: str, claim: Claim) -> str | None:
+        """Why a figure promises less than the rule's author may think, unless they say so."""
+        is_key = rule in ("min_key_length", "min_key_rate")
+        if is_key and is_variable_length(claim) and not self.use_expected_length:
+            return "a variable length has no floor (see use_expected_length)"
+        asymptotic = isinstance(claim, AsymptoticClaim)
+        if rule == "min_key_rate" and asymptotic and ASYMPTOTIC not in self.bounds:
+            return f'an asymptotic rate counts only if bounds lists "{ASYMPTOTIC}"'
+        of_the_run = is_key or rule in ("min_ec_efficiency", "min_error_rate")
+        if of_the_run and observed(claim) and self.observed is None:
+            return f'the figure of one run counts only if observed is "{ALLOWED}" or "{REQUIRED}"'
+        return None
 
-    def _bound_failures(self, claim: Claim) -> Iterator[str]:
+    def _kind_failures(self, claim: Claim) -> Iterator[str]:
         bound = claim.bound.kind if isinstance(claim, FiniteClaim) else ASYMPTOTIC
-        if self.bounds and bound not in self.bounds:
-            yield _failure("bounds", " or ".join(self.bounds), bound)
+        for rule, wanted, kinds in (
+            ("bounds", self.bounds, [bound]),
+            ("sources", self.sources, [source_kind(claim)]),
+            ("receivers", self.receivers, sorted(set(receiver_kinds(claim).values()))),
+        ):
+            if wanted and not set(kinds) <= set(wanted):
+                yield _failure(rule, " or ".join(wanted), " and ".join(kinds))
+        over, before = "a claim about one run that is over", "a claim made before any run"
+        if self.observed == (FORBIDDEN if observed(claim) else REQUIRED):
+            yield _failure("observed", *((before, over) if observed(claim) else (over, before)))
 
     def _protocol_failures(self, claim: Claim, digest: str | None) -> Iterator[str]:
         """Either list may pin the protocol. Its free-text name never does."""
-        protocol = claim.setup.protocol
-        preset = protocol.name if isinstance(protocol, Preset) else None
+        preset = preset_name(claim)
         if preset in self.presets or digest in self.protocol_digests:
             return
         if self.presets:

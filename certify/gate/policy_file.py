@@ -11,22 +11,23 @@ from certify.errors import InputError
 from certify.files.tables import parse_cell
 from certify.files.text import plain, quoted
 from certify.files.toml import read_toml, suggest
-from certify.format.setup import PRESETS
+from certify.format.optics import OPTICAL_KINDS, RECEIVERS
+from certify.format.setup import ENTANGLED, PREPARED, PRESETS
 from certify.format.statement import ASYMPTOTIC, BOUNDS
-from certify.gate.policy import Policy
+from certify.gate.figures import FIGURES
+from certify.gate.policy import ALLOWED, OBSERVED, Policy
 from certify.signing.signers import read_signers
+from certify.words.devices import IDEAL
 
-LIMITS = (
-    "min_key_length",
-    "min_key_rate",
-    "max_secrecy",
-    "max_correctness",
-    "max_abort_probability",
-    "min_ec_efficiency",
-)
-RULES = ("signers", *LIMITS, "bounds", "presets", "protocol_digests")
+_CHOICES: dict[str, Collection[str]] = {
+    "bounds": (*BOUNDS, ASYMPTOTIC),
+    "presets": PRESETS,
+    "sources": (*OPTICAL_KINDS, PREPARED, ENTANGLED),
+    "receivers": (*RECEIVERS, IDEAL),
+}
+LIMITS = tuple(FIGURES)
+RULES = ("signers", *LIMITS, *_CHOICES, "protocol_digests", "observed")
 _EXPECTED = "use_expected_length"
-_CHOICES: dict[str, Collection[str]] = {"bounds": (*BOUNDS, ASYMPTOTIC), "presets": PRESETS}
 
 
 def read_policy(path: Path) -> Policy:
@@ -40,7 +41,7 @@ def read_policy(path: Path) -> Policy:
             values[rule] = _value(rule, value, path.parent)
         except InputError as error:
             raise InputError(f"{name}: {rule}: {error}") from None
-    if values.keys().isdisjoint(RULES):
+    if all(rule == _EXPECTED or value == ALLOWED for rule, value in values.items()):
         raise InputError(f"{name}: the policy has no rule; the rules are {', '.join(RULES)}")
     limits = {rule: values.pop(rule) for rule in LIMITS if rule in values}
     return Policy(limits, **values)
@@ -53,6 +54,10 @@ def _value(rule: str, value: object, folder: Path) -> Any:
         if not isinstance(value, bool):
             raise InputError("must be true or false")
         return value
+    if rule == "observed":
+        if not isinstance(value, str):
+            raise InputError(f"must be one of {', '.join(OBSERVED)}, in quotes")
+        return _choice(value.strip().lower(), OBSERVED)
     if rule == "signers":
         if not isinstance(value, str) or not value:
             raise InputError("must be the path of an allowed_signers file, in quotes")
@@ -69,11 +74,15 @@ def _limit(rule: str, value: object) -> Fraction:
             f"{quoted(str(value))} is ambiguous: the point may mark decimals or thousands; "
             "write it like 500 or 500_000"
         )
+    if rule == "min_loss_db" and isinstance(value, str) and re.search("[%/]", value):
+        raise InputError(f"{quoted(value)} is not a number of decibels")
     number = parse_cell(value) if isinstance(value, str) else Fraction(value)
     if number < 0:
         raise InputError("must not be negative")
     if rule.startswith("max_") and number > 1:
         raise InputError("must be at most 1; is a minus sign missing in the exponent?")
+    if rule in ("min_error_rate", "min_efficiency_tolerance") and number >= 1:
+        raise InputError('must be below 1; write one percent as 0.01 or "1%"')
     if rule == "min_key_length" and number.denominator != 1:
         raise InputError("must be a whole number of bits; a rate goes in min_key_rate")
     return number

@@ -89,7 +89,7 @@ def _devices(claim: Claim) -> Iterator[str]:
     modelled = (x for x in receivers(claim).values() if x.kind != IDENTICAL)
     if floor := max((dark.low for x in modelled for dark in x.dark_count), default=0):
         yield (
-            f"dark counts of at least {brief(Fraction(floor), at_most)} are credited as noise that "
-            "the eavesdropper cannot control: if a detector may have fewer, or stray light is in "
-            "that figure, prove a range that starts at 0"
+            f"the low ends of the dark counts, up to {brief(Fraction(floor), at_most)}, are "
+            "credited as noise that the eavesdropper cannot control: if a detector may have fewer, "
+            "or stray light is in that figure, prove a range that starts at 0"
         )

@@ -239,7 +239,8 @@ def _term(weight: Fraction, label: str) -> str:
 def _joined(terms: list[str]) -> str:
     rest = len(terms) - MOST_TERMS
     more = [f"+ ({rest:,} more terms, in the certificate)"] if rest > 0 else []
-    return " ".join(terms[:MOST_TERMS] + more).removeprefix("+ ") or "0"
+    text = " ".join(terms[:MOST_TERMS] + more).removeprefix("+ ")
+    return f"-{text[2:]}" if text.startswith("- ") else text or "0"
 
 
 def _number(value: Fraction) -> str:

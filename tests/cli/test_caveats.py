@@ -3,6 +3,7 @@
 import json
 import shutil
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 
@@ -53,7 +54,8 @@ def test_the_honest_run_is_shown(tmp_path):
     assert "honest run       qber = 0.01; 0.81 of the rounds are key rounds" in text
     share = Fraction(record["honest"].pop("key_round_share"))
     assert 0 <= Fraction(81, 100) - share < 1e-15
-    assert record["honest"] == {"kind": "preset", "parameters": {"qber": "0.01"}}
+    assert Fraction(record["honest"].pop("error_rate")) == Fraction(1, 100)
+    assert record["honest"] == {"kind": "preset", "parameters": {"qber": "0.01"}, "loss_db": "0"}
     text, record = shown(valid("renyi-written"))
     assert "a state written out" in text and record["honest"]["kind"] == "written-out"
 
@@ -102,7 +104,8 @@ def test_the_abort_bound_says_what_it_counts_and_does_not_underflow(tmp_path):
 )
 def test_an_audit_writes_an_abort_bound_that_a_spreadsheet_can_hold(bound, written):
     finding = Finding(Verdict.CERTIFIED, abort_probability=Fraction(bound))
-    assert Fraction(records.record(None, finding)["abort_bound"]) == Fraction(written)
+    row = SimpleNamespace(used=dict)
+    assert Fraction(records.record(row, finding)["abort_bound"]) == Fraction(written)
 
 
 def test_a_guide_is_skipped_without_ssh_keygen(tmp_path, monkeypatch):

@@ -65,7 +65,7 @@ def test_premises_follow_the_claim():
     found = {kind: dict(premises(certs.result(kind)._claim)) for kind in ("eat", "lossy")}
     assert "2203.06554" in found["eat"]["The theorem"]
     assert "2502.02563" in found["lossy"]["The theorem"]
-    assert found["lossy"].keys() - found["eat"].keys() == {"Squashing"}
+    assert found["lossy"].keys() - found["eat"].keys() == {"Squashing", "The source"}
     assert "Fixed before the run" in found["eat"]
     signal = certs.result("lossy")._claim.setup.written_out().alice[0]
     mixed = with_protocol("lossy", alice=(replace(signal, operator=Matrix.identity(2)),))

@@ -103,7 +103,7 @@ def test_every_failure_of_the_documented_policy_is_listed(tmp_path):
         ("use_expected_length = true", "no rule"),
         ('use_expected_length = "false"', "true or false"),
         ('bounds = ["eat-reny"]', "Did you mean 'eat-renyi'"),
-        ('presets = ["Six-state"]', "not one of"),
+        ('presets = ["Seven-state"]', "not one of"),
         ("presets = []", "one or more"),
         ("bounds = [1]", "one or more strings"),
         ('protocol_digests = ["abc"]', "64 hexadecimal"),
