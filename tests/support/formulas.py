@@ -59,18 +59,29 @@ def least_score(statement):
     return real(dual_value(rows, witness["multipliers"], f, n))
 
 
+def choice_bits(digits, counters):
+    """L, by counting: 8 values of D, 12 decades of α − 1, and 20 of each weight, with a sign."""
+    return log2(8 * 12 * 90 * (1 + 2 * 20 * (10**digits - 10 ** (digits - 1))) ** (counters - 1))
+
+
 def terms(statement, alphabets=(2, 2), expected=None):
     """The signed terms of the bound. A variable length needs the `expected` share of each label."""
-    claim = statement["claim"]
-    if claim["acceptance"]["kind"] == "none":
-        weights = reals(claim["acceptance"]["weights"])
+    claim, test = statement["claim"], statement["claim"]["acceptance"]
+    if test["kind"] == "none":
+        weights = reals(test["weights"])
         score = int(claim["rounds"]) * sum(weights[c] * real(expected[c]) for c in weights)
+    elif test["kind"] == "observed":
+        offset = real(test["offset"])
+        score = sum(int(g["count"]) * (real(g["weight"]) + offset) for g in test["counters"])
     else:
         score = least_score(statement)
     leak = int(claim["leak_bits"]) + mp.ceil(-log2(real(claim["correctness"])))
     if claim["bound"]["kind"] == "weighted-renyi":
         alpha = real(claim["bound"]["alpha"])
         costs = {"hashing": -alpha / (alpha - 1) * log2(real(claim["secrecy"]))}
+        if test["kind"] == "observed":
+            named = choice_bits(int(test["digits"]), len(test["counters"]))
+            costs["choice_of_score"] = alpha / (alpha - 1) * named + log2(int(claim["rounds"]) + 1)
     else:
         costs = _eat_costs(statement, *alphabets)
     return {"score": score, "error_correction": -leak} | {k: -cost for k, cost in costs.items()}

@@ -281,7 +281,7 @@ def _sizes(b: Bases) -> list[Case]:
             protocol(b["eat-qutrit"], {"dimension": "21"}),
             "two-mub in dimension 21.",
         ),
-        ("limit-outcomes", protocol(base, {"bob": [{}] * 129}), "129 outcomes."),
+        ("limit-outcomes", protocol(base, {"bob": [{}] * 513}), "513 outcomes."),
         ("limit-labels", both(65, 1), "4,225 test labels."),
         (
             "limit-multipliers",

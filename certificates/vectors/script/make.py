@@ -7,7 +7,18 @@ vector whose file is missing. All else is derived from those files, the same eve
 import json
 from pathlib import Path
 
-from certificates.vectors.script import conditions, files, keys, protocols, signatures, witnesses
+from certificates.vectors.script import (
+    attacks,
+    conditions,
+    devices,
+    files,
+    keys,
+    observed,
+    optics,
+    protocols,
+    signatures,
+    witnesses,
+)
 from certificates.vectors.script.specs import SPECS
 from certificates.vectors.script.valid import derived
 from certificates.vectors.script.vector import Json, Vector, document
@@ -25,9 +36,10 @@ def _searched(name: str, spec: Json) -> Json:
 def _vectors() -> list[Vector]:
     valid = {name: (_searched(name, spec), why) for name, (spec, why) in SPECS.items()}
     valid |= derived({name: statement for name, (statement, _) in valid.items()})
+    valid |= devices.valid() | observed.valid({name: it for name, (it, _) in valid.items()})
     bases = {name: statement for name, (statement, _) in valid.items()}
     vectors = [Vector(name, "valid", document(it), why) for name, (it, why) in valid.items()]
-    modules = (keys, witnesses, conditions, protocols, files, signatures)
+    modules = (keys, witnesses, conditions, protocols, files, signatures, attacks, optics, observed)
     return vectors + [vector for module in modules for vector in module.vectors(bases)]
 
 

@@ -80,6 +80,7 @@ SPECS = {
     "renyi-noiseless": (preset("bb84", qber=0), "A label that the honest run never gives."),
     "renyi-long": (preset("bb84", {"rounds": 10**16}), "An order very close to 1."),
     "renyi-six-four": (preset("six-four", qber="0.01", rotation_deg=10), "A complex state."),
+    "renyi-six-state": (preset("six-state"), "Three bases."),
     "renyi-optical": (preset("optical-bb84", **OPTICAL), "Loss and dark counts."),
     "renyi-pm-bb84": (preset("pm-bb84", qber="0.01", loss_db=10), "The preset with a source."),
     "renyi-written": (written(), "BB84, written out."),
