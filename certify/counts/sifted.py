@@ -1,0 +1,157 @@
+"""The table that papers print: detections and errors, by basis and intensity."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
+from math import floor
+
+from certify.counts.tally import Figure, Kind, Tally, count_of, disjoint, kinds_of, tally, whole
+from certify.counts.terms import (
+    BASIS,
+    BOB,
+    DETECTIONS,
+    ERRORS,
+    LEVEL,
+    PERCENT,
+    QUANTITY,
+    RATE,
+    ROUND,
+    SENT,
+    STATE,
+    Terms,
+    Vocabulary,
+)
+from certify.errors import InputError
+from certify.files.tables import parse_cell
+from certify.files.text import quoted
+from certify.frozen import Frozen
+
+
+class Entry(Frozen):
+    """One number of a table as it is written, where it stands, and what it is about."""
+
+    place: str
+    terms: Terms
+    text: str
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def count_in(text: str, delimiter: str) -> int:
+    return whole(int(parse_cell(text, True, delimiter)), quoted(text))
+
+
+def levels_of(entries: Sequence[Entry], words: Vocabulary, delimiter: str) -> list[int | None]:
+    levels = words.levels({e.terms[LEVEL] for e in entries if LEVEL in e.terms}, delimiter)
+    return [levels.get(entry.terms.get(LEVEL, "")) for entry in entries]
+
+
+def sifted_tally(
+    entries: Sequence[Entry], words: Vocabulary, total: int | None, delimiter: str
+) -> Tally:
+    rows = list(zip(entries, levels_of(entries, words, delimiter), strict=True))
+    figures, given = list[Figure](), set[tuple[bool, frozenset[Kind]]]()
+    for entry, level in (row for row in rows if _quantity(row[0]) in (DETECTIONS, SENT)):
+        with at(entry.place):
+            name, kinds = _about(entry, level, words, _quantity(entry))
+            if _quantity(entry) == DETECTIONS:
+                _once(given, False, kinds, name)
+            figures.append(Figure(name, kinds, count_in(entry.text, delimiter)))
+    parts, keys = disjoint(figures), kinds_of(words.rounds, words.rounds.key_labels)
+    wrong, notes = list[Figure](), list[str]()
+    # Where both are given, the count is exact and the rate is not.
+    for entry, level in sorted(rows, key=lambda row: _quantity(row[0]) == RATE):
+        if (quantity := _quantity(entry)) in (DETECTIONS, SENT):
+            continue
+        with at(entry.place):
+            name, kinds = _about(entry, level, words, ERRORS)
+            seen = words.kinds(entry.terms, level, DETECTIONS)
+            if quantity == RATE and count_of(kinds, disjoint(wrong + figures)) is not None:
+                continue
+            _once(given, True, kinds, name)
+            count = _errors(entry, count_of(seen, parts), delimiter)
+        if quantity == RATE and not seen <= keys:
+            notes = ["the tests' errors are their rates times their detections, to the nearest 1"]
+        (wrong if seen <= keys else figures).append(Figure(name, kinds, count))
+    _check_unit([entry for entry in entries if _quantity(entry) == RATE], delimiter)
+    alice, bob = words.rounds.alice.outcomes, words.rounds.bob.outcomes
+    unequal = frozenset(kind for kind in keys if alice[kind[1]][1] != bob[kind[2]][1])
+    errors = count_of(unequal, disjoint(wrong)) if wrong else None
+    return replace(tally(figures, words.rounds, total), key_errors=errors, notes=tuple(notes))
+
+
+def _quantity(entry: Entry) -> str:
+    quantity, percent = entry.terms[QUANTITY], PERCENT in entry.terms or "%" in entry.text
+    if percent and quantity in (DETECTIONS, SENT):
+        raise InputError(f"{entry.place}: the {quantity} must be a count, not a percentage")
+    return RATE if percent else quantity
+
+
+def _once(
+    given: set[tuple[bool, frozenset[Kind]]], errors: bool, kinds: frozenset[Kind], name: str
+) -> None:
+    if (errors, kinds) in given:
+        raise InputError(f"{quoted(name)} is given twice; a table holds one run")
+    given.add((errors, kinds))
+
+
+def _about(
+    entry: Entry, level: int | None, words: Vocabulary, quantity: str
+) -> tuple[str, frozenset[Kind]]:
+    """A name for the number, in one spelling, and the rounds that it counts."""
+    terms = entry.terms
+    if quantity != SENT and BASIS not in terms:
+        raise InputError(f"the {quantity} need a basis")
+    if words.rounds.protocol.test_probability is not None and BASIS in terms and ROUND not in terms:
+        raise InputError(
+            "this is ambiguous, since a coin picks the tests in every basis; add a column "
+            "'round' that says key or test, or give counts by label"
+        )
+    name = "/".join(terms[key].upper() for key in (BASIS, BOB) if key in terms)
+    name = " ".join(filter(None, (name, terms.get(STATE), terms.get(ROUND), quantity)))
+    if level is not None and words.source:
+        name += f" at intensity {float(words.source.intensities[level].nominal):.10g}"
+    if not (kinds := words.kinds(terms, level, quantity)):
+        raise InputError(f"the protocol has no {quoted(name)}")
+    return name, kinds
+
+
+def _errors(entry: Entry, detections: int | None, delimiter: str) -> int:
+    if detections is None:
+        raise InputError("errors are given, but not the detections among which they were found")
+    if _quantity(entry) == RATE:
+        return floor(_rate(entry, delimiter) * detections + Fraction(1, 2))
+    try:
+        count = count_in(entry.text, delimiter)
+    except InputError as error:
+        raise InputError(f"{error}; a rate needs a % sign, or the heading qber") from None
+    if count > detections:
+        raise InputError(f"there are {count:,} errors in only {detections:,} detections")
+    return count
+
+
+def _rate(entry: Entry, delimiter: str) -> Fraction:
+    unit = "%" if PERCENT in entry.terms and "%" not in entry.text else ""
+    rate = parse_cell(entry.text + unit, False, delimiter)
+    if not 0 <= rate <= 1:
+        raise InputError(
+            f"the error rate {quoted(entry.text)} is not from 0 to 1; "
+            "for a percentage, put % in the cell or in its heading"
+        )
+    return rate
+
+
+def _check_unit(rates: Sequence[Entry], delimiter: str) -> None:
+    bare = [entry for entry in rates if PERCENT not in entry.terms and "%" not in entry.text]
+    if bare and all(parse_cell(entry.text, False, delimiter) > 0.5 for entry in bare):
+        raise InputError(
+            f"{bare[0].place}: the error rate {quoted(bare[0].text)} is ambiguous: as a share it "
+            "is above one half; for a percentage, put % in the cell or in its heading"
+        )

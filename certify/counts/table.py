@@ -1,0 +1,168 @@
+"""A run's counts, from a file or from the rows of a spec, as counters for one protocol."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
+from typing import SupportsIndex
+
+from certify import limits
+from certify.counts.grid import NUMERIC, grid_of, grid_tally, is_header, too_wide
+from certify.counts.sifted import at, count_in
+from certify.counts.tally import Count, Figure, Tally, by_label, fold, kinds_of, tally
+from certify.counts.terms import OUTCOME, QUANTITY, Vocabulary, key_name
+from certify.errors import InputError
+from certify.files.tables import (
+    HEADER_WITHIN,
+    IsHeader,
+    Record,
+    Row,
+    Table,
+    _find_header,
+    _records,
+    parse_cell,
+    parse_table,
+)
+from certify.files.text import NAME_IT, decode_as, plain, quoted, read_bytes
+from certify.kernel.model.claim import Setup
+from certify.kernel.model.optical import Optical
+from certify.kernel.model.rounds import Rounds
+
+__all__ = ["Count", "Tally", "label_tally", "parse_tally", "read_tally", "rows_tally"]
+
+_HEADER = ("label", "count")
+
+
+def read_tally(path: Path, setup: Setup, total: int | None, encoding: str | None = None) -> Tally:
+    """`total` is the number of rounds, or None to take it from a table that counts them all."""
+    return parse_tally(read_bytes(path), plain(str(path)), setup, total, encoding)
+
+
+def parse_tally(
+    data: bytes, name: str, setup: Setup, total: int | None, encoding: str | None = None
+) -> Tally:
+    words = _vocabulary(setup)
+    known = set(map(_loose, words.rounds.labels))
+
+    def lists_labels(names: list[str]) -> bool:
+        titled = set(_HEADER) <= set(names) or any(_loose(name) in known for name in names)
+        return len(names) > 1 and (titled or _is_entry(names))
+
+    records, delimiter, notes = _records_of(
+        data, name, lambda names: lists_labels(names) or is_header(names, words), encoding
+    )
+    cells = [cell for _, row in records[:HEADER_WITHIN] for cell in row if cell]
+    keyed = any(key_name(cell) not in (None, OUTCOME) for cell in cells)
+    labelled = any(_loose(cell) in known for cell in cells)
+    if keyed or (not labelled and any(QUANTITY in (words.terms(cell) or {}) for cell in cells)):
+        with at(name):
+            found = grid_tally(grid_of(records), words, total, delimiter, strict=False)
+    else:
+        table = parse_table(data, name, lists_labels, encoding)
+        with at(name):
+            found = label_tally(list(_label_counts(table)), words.rounds, total)
+    return replace(found, notes=(*notes, *found.notes))
+
+
+def _records_of(
+    data: bytes, name: str, starts: IsHeader, encoding: str | None
+) -> tuple[list[Record], str, list[str]]:
+    """The rows from the header on, the delimiter and the warnings. A heading may be repeated."""
+    text, guessed = decode_as(data, name, encoding, legacy=True, hint=NAME_IT)
+    try:
+        delimiter, (start, header) = _find_header(text, name, starts)
+    except InputError as error:
+        guess = f". It was read as {guessed}; if that is wrong, {NAME_IT}" if guessed else ""
+        raise InputError(f"{error}{guess}") from None
+    records = [record for record in _records(text, name, delimiter) if record[0] >= start]
+    rows = [Row(line, cells) for line, cells in records]
+    return records, delimiter, Table(header, [], rows, delimiter, guessed).warnings
+
+
+def rows_tally(rows: object, setup: Setup, total: int | None, where: str = "counts") -> Tally:
+    """From a list of rows, each a mapping from heading to cell, or from one mapping of counts."""
+    words = _vocabulary(setup)
+    with at(where):
+        if isinstance(rows, Mapping):
+            known = set(map(fold, words.rounds.labels))
+            given = {str(name): _text(count) for name, count in rows.items()}
+            if known & set(map(fold, given)) or not any(map(words.terms, given)):
+                return label_tally(list(_parsed(given.items())), words.rounds, total)
+            rows = [rows]
+        if not isinstance(rows, list | tuple) or not all(isinstance(r, Mapping) for r in rows):
+            raise InputError("give a list of rows, or a count for each label")
+        heads = list(dict.fromkeys(head for row in rows for head in row))
+        if set(heads) == set(_HEADER):
+            pairs = [(str(row.get("label")), _text(row.get("count", ""))) for row in rows]
+            return label_tally(list(_parsed(pairs)), words.rounds, total)
+        grid = [[("its keys", str(head)) for head in heads]]
+        for k, row in enumerate(rows, 1):
+            grid.append([(f"row {k}, {plain(str(h))}", _text(row.get(h, ""))) for h in heads])
+        return grid_tally(grid, words, total, ",", strict=True)
+
+
+def label_tally(
+    given: Iterable[tuple[str, SupportsIndex]], rounds: Rounds, total: int | None
+) -> Tally:
+    counts = by_label(given, rounds.labels)
+    return tally((Figure(c, kinds_of(rounds, [c]), n) for c, n in counts.items()), rounds, total)
+
+
+def _vocabulary(setup: Setup) -> Vocabulary:
+    return Vocabulary(setup.rounds(), p if isinstance(p := setup.protocol, Optical) else None)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, int) and abs(value) > limits.ROUNDS:
+        raise InputError("a count is past the limit on rounds")
+    # An exponent says that the point marks no thousands.
+    return f"{Decimal(str(value)):e}" if isinstance(value, float | Decimal) else str(value).strip()
+
+
+def _parsed(given: Iterable[tuple[str, str]]) -> Iterator[tuple[str, int]]:
+    for label, text in given:
+        with at(f"the count of {quoted(label)}"):
+            yield label, count_in(text, ",")
+
+
+def _loose(label: str) -> str:
+    return re.sub("[_-]+", "_", fold(label))
+
+
+def _is_entry(cells: list[str]) -> bool:
+    """Whether this is a label and a count: a misspelt first row must not pass for a title."""
+    return len(cells) == 2 and cells[1].isdigit() and not re.search("[,;|]", cells[0])
+
+
+def _label_counts(table: Table) -> Iterator[tuple[str, int]]:
+    for line, label, text in _label_cells(table):
+        with at(f"{_place(line)}: the count of {quoted(label)}"):
+            yield label, int(parse_cell(text, True, table.delimiter))
+
+
+def _label_cells(table: Table) -> Iterator[tuple[int, str, str]]:
+    """label,count rows with or without a header, or one wide row."""
+    for row in table.rows:
+        if row.overflow:
+            raise too_wide(_place(row.line), row.cells)
+    if set(_HEADER) <= set(table.names):
+        label, count = map(table.names.index, _HEADER)
+        yield from ((row.line, row.cells[label], row.cells[count]) for row in table.rows)
+    elif NUMERIC.fullmatch(table.header[-1]):
+        for row in (Row(0, table.header), *table.rows):
+            if len(row.cells) != 2:
+                raise too_wide(_place(row.line), row.cells)
+            yield row.line, row.cells[0], row.cells[1]
+    elif len(table.rows) == 1:
+        (row,) = table.rows
+        yield from ((row.line, x, n) for x, n in zip(table.header, row.cells, strict=True) if x)
+    else:
+        raise InputError(
+            "give label,count rows, or one row of labels and one of counts; there are "
+            f"{len(table.rows)} rows below {quoted(table.delimiter.join(table.header))}"
+        )
+
+
+def _place(line: int) -> str:
+    return f"line {line}" if line else "first row"

@@ -1,0 +1,195 @@
+"""The words in a table's headings, and the rounds of a protocol that they point to."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Mapping
+from fractions import Fraction
+from functools import cached_property
+
+from certify.counts.tally import Kind, kinds_of, named
+from certify.errors import InputError
+from certify.files.tables import parse_cell
+from certify.files.text import quoted
+from certify.frozen import Frozen
+from certify.kernel.model.optical import Optical
+from certify.kernel.model.rounds import Rounds
+from certify.kernel.model.source import Source
+
+DETECTIONS, ERRORS, RATE, SENT = "detections", "errors", "error rate", "pulses sent"
+QUANTITY, BASIS, BOB, LEVEL, ROUND = "quantity", "basis", "bob_basis", "intensity", "round"
+STATE, CLICKS, OUTCOME, PERCENT = "state", "clicks", "outcome", "percent"
+Terms = Mapping[str, str]  # what the headings of a number's row and column say about it
+
+# The columns whose cells say which rounds a row is about.
+KEYS = {
+    **dict.fromkeys(("basis", "bases", "alice_basis", "basis_alice"), BASIS),
+    **dict.fromkeys(("bob_basis", "basis_bob", "setting"), BOB),
+    **dict.fromkeys(("intensity", "level", "mean_photon_number", "mean_photons"), LEVEL),
+    **dict.fromkeys(("state", "bit"), STATE),
+    **dict.fromkeys(("pattern", "click_pattern", "detectors", "fired"), CLICKS),
+    "round": ROUND,
+    "outcome": OUTCOME,
+}
+_QUANTITIES = {
+    **dict.fromkeys(("detections", "detection", "detected", "sifted", "n"), DETECTIONS),
+    **dict.fromkeys(("coincidences", "clicks"), DETECTIONS),
+    **dict.fromkeys(("errors", "error", "m"), ERRORS),
+    **dict.fromkeys(("qber", "e", "errorrate"), RATE),
+    **dict.fromkeys(("sent", "pulses", "rounds"), SENT),
+}
+_FILLERS = {"basis", "intensity", "state", "bit", "bits", "number", "of", "in", "total", "all"}
+_FILLERS |= {"count", "counts", "value"}
+_RANKS = {"signal": 0, "mu": 0, "decoy": 1, "nu": 1, "weak": 1, "decoy1": 1, "nu1": 1}
+_RANKS |= {"decoy2": 2, "nu2": 2, "omega": 2, "decoy3": 3, "vacuum": -1, "vac": -1}
+_FAINT = Fraction(1, 50)  # the most that may be called a vacuum
+
+
+def words(text: str) -> list[str]:
+    """n_{Z,μ₁} becomes n, z, mu1."""
+    text = unicodedata.normalize("NFKC", text).lower()
+    for letter, name in (("μ", " mu"), ("ν", " nu"), ("ω", " omega")):
+        text = text.replace(letter, name)
+    text = re.sub(r"error[\s_-]*rates?", " errorrate ", text).replace("percent", "%")
+    text = re.sub(r"(mu|nu|decoy)[\s_{-]+(\d)(?![\d.,])", r"\1\2", text)
+    return re.findall(r"\d*[.,]?\d+(?:e[-+]?\d+)?(?![^\W_])|[^\W_]+|%", text)
+
+
+def key_name(text: str) -> str | None:
+    found = words(text)
+    return KEYS.get("_".join(found[:1] if found[1:] == ["mu"] else found))
+
+
+def _stem(announce: str) -> str:
+    """Z2 is the basis Z at the second intensity."""
+    return re.sub(r"(?<=\D)[\s_-]*\d+$", "", announce.lower())
+
+
+class Vocabulary(Frozen):
+    rounds: Rounds
+    optical: Optical | None
+
+    @property
+    def source(self) -> Source | None:
+        return alice if self.optical and isinstance(alice := self.optical.alice, Source) else None
+
+    @cached_property
+    def bases(self) -> set[str]:
+        sides = self.rounds.alice, self.rounds.bob
+        valued = {a for side in sides for a, value in side.outcomes if value is not None}
+        return {name for a in valued for name in (a.lower(), _stem(a))}
+
+    def terms(self, heading: str) -> dict[str, str] | None:
+        """What a heading such as `n_Z_mu` or `QBER X (%)` says. None if it has another word."""
+        found: dict[str, str] = {}
+        for word in (word for word in words(heading) if word not in _FILLERS):
+            if len(word) == 2 and word[0] in "nme" and word[1] in self.bases:
+                meant = {QUANTITY: _QUANTITIES[word[0]], BASIS: word[1]}
+            elif self._pair(word):
+                meant = {BASIS: word}
+            elif word in _QUANTITIES:
+                meant = {QUANTITY: _QUANTITIES[word]}
+            elif word in _RANKS or re.fullmatch(r"mu\d+|[\d.,]+(e[-+]?\d+)?", word):
+                meant = {LEVEL: word}
+            elif word == "%":
+                meant = {PERCENT: word}
+            else:
+                return None
+            if found.get(LEVEL) == "mu" and word[0].isdigit():  # μ = 0.1
+                del found[LEVEL]
+            if any(found.setdefault(key, value) != value for key, value in meant.items()):
+                return None
+        return found
+
+    def _pair(self, basis: str) -> tuple[str, str] | None:
+        """Z, ZZ and Z/Z all say that both chose Z."""
+        if (text := basis.lower()) in self.bases:
+            return text, text
+        splits = ((text[:k], text[k:].lstrip("/-_, ")) for k in range(1, min(len(text), 200)))
+        return next((pair for pair in splits if self.bases.issuperset(pair)), None)
+
+    def levels(self, written: Collection[str], delimiter: str) -> dict[str, int]:
+        """The intensity that each spelling stands for, counted from 0."""
+        if not written:
+            return {}
+        if self.source is None:
+            raise InputError(f"the intensity {quoted(min(written))} is given, but there are none")
+        means = [mu.nominal for mu in self.source.intensities]
+        names = {text: "".join(w for w in words(text) if w not in _FILLERS) for text in written}
+        found = {t: _by_name(t, name, means) for t, name in names.items() if name[:1].isalpha()}
+        numbers = {t: parse_cell(t, False, delimiter) for t in sorted(written) if t not in found}
+        values = {t: means.index(x) for t, x in numbers.items() if means.count(x) == 1}
+        places = {t: int(x) - 1 for t, x in numbers.items() if x in range(1, len(means) + 1)}
+        readings = [each for each in (values, places) if len(each) == len(numbers)]
+        if not readings:
+            raise _no_intensity(next(t for t in numbers if t not in values), means)
+        if readings[0] != readings[-1]:
+            raise InputError(
+                f"the intensities {named(list(numbers))} are ambiguous: they may be values or "
+                "places in the protocol's list; write mu1, mu2 and so on"
+            )
+        return found | readings[0]
+
+    def signals(self, terms: Terms, level: int | None) -> tuple[int, ...]:
+        """Alice's outcomes with this basis, intensity and value."""
+        basis, state = self._chosen(terms)[0], terms.get(STATE, "").lower()
+        return tuple(
+            i
+            for i, (announce, value) in enumerate(self.rounds.alice.outcomes)
+            if basis in (None, announce.lower(), _stem(announce))
+            and (not state or state == (value or "").lower())
+            and (level is None or (self.source and self.source.levels[i] == level))
+        )
+
+    def _chosen(self, terms: Terms) -> tuple[str | None, str | None]:
+        if BASIS not in terms:
+            return None, terms.get(BOB, "").lower() or None
+        pair = self._pair(terms[BASIS].removesuffix(" basis"))
+        if pair is None:
+            known = named(sorted({_stem(name).upper() for name in self.bases}))
+            raise InputError(f"the basis {quoted(terms[BASIS])} is unknown; there are {known}")
+        return pair[0], terms.get(BOB, pair[1]).lower()
+
+    def kinds(self, terms: Terms, level: int | None, quantity: str) -> frozenset[Kind]:
+        return frozenset(self._kinds(terms, level, quantity))
+
+    @cached_property
+    def _by_signal(self) -> dict[int, list[Kind]]:
+        found: dict[int, list[Kind]] = {}
+        for kind in kinds_of(self.rounds, self.rounds.labels):
+            found.setdefault(kind[1], []).append(kind)
+        return found
+
+    def _kinds(self, terms: Terms, level: int | None, quantity: str) -> Iterator[Kind]:
+        rounds, basis, use = self.rounds, self._chosen(terms)[1], terms.get(ROUND, "").lower()
+        if use not in ("", "key", "test"):
+            raise InputError(f"the round {quoted(use)} must be key or test")
+        tests = set(rounds.tests)
+        for label, i, j in (k for s in self.signals(terms, level) for k in self._by_signal[s]):
+            x, (b, y) = rounds.alice.outcomes[i][1], rounds.bob.outcomes[j]
+            seen = x is not None and y is not None and basis in (b.lower(), _stem(b))
+            counted = quantity == SENT or (seen and (quantity == DETECTIONS or x != y))
+            if counted and (not use or (label in tests) == (use == "test")):
+                yield label, i, j
+
+
+def _by_name(text: str, name: str, means: list[Fraction]) -> int:
+    """Names go by strength, and mu1, mu2, … by the protocol's list."""
+    ranked = sorted(range(len(means)), key=means.__getitem__, reverse=True)
+    if re.fullmatch(r"mu[1-9]\d?", name) and int(name[2:]) <= len(means):
+        if ranked[int(name[2:]) - 1] != int(name[2:]) - 1:
+            raise InputError(
+                f"the intensity {quoted(text)} is ambiguous, since the protocol does not list "
+                "its intensities from the strongest down; give its value"
+            )
+        return int(name[2:]) - 1
+    rank = _RANKS.get(name, len(means))
+    if rank >= len(means) or (rank < 0 and min(means) > _FAINT):
+        raise _no_intensity(text, means)
+    if means.count(means[ranked[rank]]) > 1 or (name in ("decoy", "nu") and len(means) > 3):
+        raise InputError(f"the intensity {quoted(text)} is ambiguous: several fit that name")
+    return ranked[rank]
+
+
+def _no_intensity(text: str, means: list[Fraction]) -> InputError:
+    listed = ", ".join(f"{float(mu):.10g}" for mu in means)
+    return InputError(f"the intensity {quoted(text)} is not just one of the protocol's: {listed}")
