@@ -1,6 +1,7 @@
 """How often an honest run passes a cap on its tests."""
 
 from fractions import Fraction
+from functools import lru_cache
 from math import ceil, exp, log, sqrt
 
 from flint import arb
@@ -19,6 +20,7 @@ def cap_tail(n: int, gamma: float, cap: int) -> float:
     return exp(-n * float(divergence(Fraction(cap + 1, n), arb(gamma)).lower()))
 
 
+@lru_cache(maxsize=16)  # a design asks again for each order
 def cap_for(n: int, gamma: float, probability: float) -> int:
     """The least cap on the tests that is passed with at most this probability."""
     nats = -log(probability)

@@ -12,6 +12,7 @@ from numeric.bounds.posing import Posed
 from numeric.bounds.run import Run
 from numeric.solver.arrays import Array
 from numeric.solver.decimals import texts
+from numeric.solver.problem import Point
 from numeric.spec.model import Json
 
 
@@ -27,6 +28,8 @@ class Draft:
     order: float  # α − 1 or β − 1
     rate: float
     gap: float = 0  # about how much more a better witness might give, in bits a round
+    saddle: Point | None = None
+    charged: float = 0  # bits a round that the bound takes, whatever the scores
 
 
 @dataclass(frozen=True)
@@ -49,9 +52,11 @@ class Bound(ABC):
         """α or β, if the user chose it."""
         return None
 
-    def guess(self, survival: float) -> tuple[float, float]:
-        """Where the search starts: a weight on the order's square, and the tilt's logarithm."""
-        return 1, 0
+    def guess(self, survival: float) -> tuple[float, float, float]:
+        """Where the search starts: the share of the rounds that count toward the statistics, a
+        weight on the order's square, and the tilt's logarithm.
+        """
+        return survival, 1, 0
 
     @abstractmethod
     def check(self, run: Run) -> None:

@@ -38,8 +38,8 @@ class Eat(Bound):
     def _cap_hints(self, run: Run, charges: Charges) -> Json:
         return {}
 
-    def guess(self, survival: float) -> tuple[float, float]:
-        return 0.03 * survival, 1.5
+    def guess(self, survival: float) -> tuple[float, float, float]:
+        return 1, 0.08, 1.5  # a lost round has a score like any other
 
     def check(self, run: Run) -> None:
         gamma = run.model.test_probability
@@ -54,7 +54,7 @@ class Eat(Bound):
 
     def pose(self, run: Run, order: float, s: float) -> tuple[Posed, float]:
         charges, count = self.charges(run, order), len(run.model.shape.rounds.tests)
-        objective = bracketed_scores(count, partial(second_order, run, order))
+        objective = bracketed_scores(count, partial(second_order, run, order), run.scale)
         objective = run.test.add_term(
             objective, crossover(run), run.statistics, s, charges.allowance
         )

@@ -10,8 +10,8 @@ from numeric.acceptance.base import Allowance
 from numeric.acceptance.caps import cap_for
 from numeric.bounds.run import Run
 from numeric.solver.arrays import LN2
-from numeric.solver.climb import climb_one
 from numeric.solver.decimals import log_of
+from numeric.solver.scalar import lowest
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,10 @@ def renyi_charges(run: Run, x: float, deviation: float | None) -> Charges:
         security -= _log_binomial(n, cap, gamma)
     hashing, uncapped, tightening = (1 + 1 / x) * security, Allowance(left, cap), 0.0
     if cap is None:  # a cap takes its share of the budget from the threshold
-        tests, score = log2(values) * sqrt(gamma), deviation or sqrt(1 / gamma)
+        tests, score = (
+            log2(values) * sqrt(gamma),
+            sqrt(1 / gamma) if deviation is None else deviation,
+        )
         share = min(max(tests / (tests + score), 1e-9), 0.9)
         cap = cap_for(n, gamma, share * left)
         tightening = -log1p(-share) * score * sqrt(n / (-2 * log(left)))
@@ -77,8 +80,7 @@ def _best_delta(n: int, gamma: float, values: int, security: float) -> tuple[Fra
     def bits(r: float) -> float:
         return (n * log1p(gamma * expm1(r * log(values))) / LN2 + security) / r
 
-    start = log(2 * security / (n * gamma)) / 2
-    r = exp(climb_one(lambda t: -bits(exp(t)), start, (-40, -0.01)))
+    r = exp(lowest(lambda t: bits(exp(t)), (-40, -0.01), 1e-4, cells=4))
     return 1 - Fraction(f"{r / (1 + r):.3g}"), bits(r)
 
 

@@ -46,8 +46,8 @@ class WeightedRenyi(Bound):
     def stated_order(self) -> Fraction | None:
         return self.alpha
 
-    def guess(self, survival: float) -> tuple[float, float]:
-        return 1, -0.4
+    def guess(self, survival: float) -> tuple[float, float, float]:
+        return survival, 1, -0.4
 
     def check(self, run: Run) -> None:
         keys = run.test.least_sum(run.statistics, np.eye(len(run.labels))[run.model.shape.key])

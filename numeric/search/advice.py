@@ -11,7 +11,7 @@ from numeric.bounds.run import Run
 from numeric.errors import NoKey
 from numeric.search.design import Landscape
 from numeric.search.goal import Goal
-from numeric.search.methods import direct
+from numeric.search.methods import DIRECT
 from numeric.search.run import Runs
 from numeric.spec.model import Json
 
@@ -35,7 +35,7 @@ def shortfall(goal: Goal, run: Run, proved: Mapping[str, Fraction]) -> str:
     """The terms that took the key, largest first, set against the entropy of an endless run."""
     limit = goal.endless()
     endless = replace(run, block=limit.block)
-    entropy = run.n * max(direct(limit.bound, endless, 0, 0).rate + endless.leak, 0)
+    entropy = run.n * max(DIRECT.draft(limit.bound, (endless, 0, 0)).rate + endless.leak, 0)
     costs = {name: float(-proved.get(name, 0)) for name in TERMS}
     costs["statistics"] += entropy - float(proved["entropy"])
     worst, *others = sorted(TERMS, key=costs.__getitem__, reverse=True)
@@ -62,17 +62,20 @@ def _rounds_needed(goal: Goal, run: Run, runs: Runs) -> str:
     """A sentence on the block size that would give a key, all counts growing in proportion."""
     # The source's brightness hardly moves the answer, and is slow to search with no key.
     fixed = {name: x for name, x in run.design.items() if name == "mean_pairs"}
-    n, start = run.n, dict[str, float]()  # the design that last gave a key
+    n, moves = run.n, dict[str, float]()  # from the guess to the design that was last found
 
     def has_key(digits: float) -> bool:
         landscape = Landscape(goal.scaled(Fraction(round(10**digits), n)), runs, fixed=fixed)
+        guess = landscape.guess()
+        start = {name: x + moves.get(name, 0) * (high - low < 1) for name, x in guess.items()}
         try:
-            point = landscape.best(start if high - low < 1 else None, any_key=True)
+            point = landscape.best(start, any_key=True)
         except NoKey:
             return False
-        if found := landscape.draft(point).rate > 0:
-            start.update(point)
-        return found
+        draft = landscape.draft(point)
+        if draft.rate > -draft.charged:  # a design that is far from any key says little
+            moves.update({name: point[name] - guess[name] for name in guess})
+        return draft.rate > 0
 
     low, step = log10(n), 1.0
     while low >= _MOST_DIGITS or not has_key(high := min(low + step, _MOST_DIGITS)):

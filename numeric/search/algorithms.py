@@ -1,7 +1,8 @@
 """The paper's two algorithms: find a good state, then solve the dual SDP of W's tangent there."""
 
 import warnings
-from math import exp, log, sqrt
+from dataclasses import replace
+from math import exp, sqrt
 from typing import cast
 
 import cvxpy as cp
@@ -15,11 +16,11 @@ from numeric.bounds.posing import Posed
 from numeric.bounds.run import Run
 from numeric.solver import objectives
 from numeric.solver.arrays import LN2, Array, hermitian, inner
-from numeric.solver.climb import climb_one
 from numeric.solver.decimals import log_of
 from numeric.solver.entropy import Entropy
 from numeric.solver.newton import solve
 from numeric.solver.problem import Problem
+from numeric.solver.scalar import lowest
 
 LARGEST_BLOCK = 64  # of the SDP, in real rows: Clarabel's time grows as its sixth power
 Constants = tuple[float, float]
@@ -38,14 +39,14 @@ def first(notes: list[str], bound: Bound, run: Run, noise: float, tilt: float) -
     target = run.model.mixed(max(noise, 1e-11))
     posed = posed_at_statistics(run, target)
     state, scores, offset = _two_steps(posed, target, None, notes)
-    return Draft(bound, run, posed, state, scores, *_best_order(bound, run, scores + offset))
+    return _at_best_order(Draft(bound, run, posed, state, scores, 0, 0), offset)
 
 
 def second(notes: list[str], bound: Bound, run: Run, order: float, tilt: float) -> Draft:
     constants = _crossover_constants(run)
     posed = _fenchel(run, constants)
     state, scores, offset = _two_steps(posed, run.model.mixed(), constants, notes)
-    return Draft(bound, run, posed, state, scores, *_best_order(bound, run, scores + offset))
+    return _at_best_order(Draft(bound, run, posed, state, scores, 0, 0), offset)
 
 
 def _two_steps(
@@ -123,8 +124,9 @@ def _dual_sdp(
     return scores
 
 
-def _best_order(bound: Bound, run: Run, g: Array) -> tuple[float, float]:
-    """The best β − 1 for this g, to three digits, and the key rate there."""
+def _at_best_order(draft: Draft, offset: float) -> Draft:
+    """With the best β − 1 for its scores, to three digits, and the key rate there."""
+    bound, run, g = draft.bound, draft.run, draft.scores + offset
     charges = cast(Eat, bound).charges  # a spec gives the algorithms no other finite bound
     spread, f = float(np.ptp(g)), crossover(run) @ np.append(g, [g.max(), g.min()])
     h = run.test.least_mean(run.statistics, f, g, charges(run, 1e-3).allowance)
@@ -132,6 +134,6 @@ def _best_order(bound: Bound, run: Run, g: Array) -> tuple[float, float]:
     def rate(x: float) -> float:
         return h - second_order(run, x, spread)[0] - charges(run, x).bits / run.n - run.leak
 
-    start = log(run.model.test_probability / run.n) / 2
-    order = exp(climb_one(lambda t: rate(exp(t)), start, (-38, -0.01)))
-    return float(f"{order:.3g}"), rate(order)
+    order = exp(lowest(lambda t: -rate(exp(t)), (-38, -0.01), 1e-3, cells=4))
+    charged = charges(run, order).bits / run.n
+    return replace(draft, order=float(f"{order:.3g}"), rate=rate(order), charged=charged)

@@ -3,27 +3,22 @@
 Each is searched on a logarithmic scale, on which the key is a smooth hill.
 """
 
-from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from math import exp, log, sqrt
-from operator import truediv
-
-import numpy as np
 
 from numeric.bounds.base import Draft
 from numeric.bounds.run import Run
 from numeric.errors import NoKey
 from numeric.presets.base import Design
+from numeric.search.climb import ORDER, TILT, Point, climb, squeezed, stretched
 from numeric.search.goal import Goal
+from numeric.search.methods import Setting
 from numeric.search.run import Runs
-from numeric.solver.climb import Interval, boundary, climb, lowest
 from numeric.solver.decimals import log_of
+from numeric.solver.scalar import Interval, boundary, lowest
 
-ORDER, TILT = "order", "tilt"  # see `direct`
-Point = Mapping[str, float]
-Height = tuple[float, float]  # a key rate, and the probability of a key round
 # p_z and the coin are searched as the log-odds of a test basis, and of a test.
 RANGES = {
     "p_z": (-14.0, 3.0),
@@ -40,20 +35,6 @@ def _value(name: str, t: float, digits: int) -> Fraction:
     share = exp(t) if name in (ORDER, "mean_pairs") else 1 / (1 + exp(-t))
     rounded = Fraction(f"{share:.{digits}g}")
     return 1 - rounded if name == "p_z" else rounded
-
-
-def _ascend(
-    height: Callable[[tuple[float, ...]], Height],
-    start: list[float],
-    box: list[Interval],
-    any_key: bool,
-) -> list[float]:
-    """Below zero, the rate is best with no key rounds at all; the rate per key round is not."""
-    known = cache(height)
-    x = climb(lambda x: truediv(*known(tuple(x))), start, box, enough=0)
-    if known(tuple(x))[0] > 0 and not any_key:
-        x = climb(lambda x: known(tuple(x))[0], x, box)
-    return [float(t) for t in x]
 
 
 class Landscape:
@@ -73,6 +54,8 @@ class Landscape:
             self.names.append(ORDER)
         if finite and goal.test.tilted and goal.method.takes_tilt:
             self.names.append(TILT)
+        self._drafts: dict[tuple[float, ...], Draft] = {}
+        self._last: Draft | None = None
 
     def run(self, point: Point, digits: int = 17) -> Run:
         chosen = {
@@ -80,64 +63,85 @@ class Landscape:
         }
         return self.runs.at(self.goal, self.fixed | chosen)
 
-    def draft(self, point: Point, rounded: bool = False) -> Draft:
-        run = self.run(point, 17 if not rounded else 4 if self.limited is None else 9)
+    def _setting(self, point: Point, run: Run, digits: int = 17) -> Setting:
         order = (self.goal.bound.stated_order or Fraction(2)) - 1
         if ORDER in point:
-            order = _value(ORDER, point[ORDER], 3 if rounded else 17)
-        run, tilt = replace(run, rough=not rounded), exp(point.get(TILT, 0))
-        return self.goal.method.draft(self.goal.bound, run, float(order), tilt)
+            order = _value(ORDER, point[ORDER], digits)
+        return run, float(order), exp(point.get(TILT, 0))
+
+    def draft(self, point: Point) -> Draft:
+        """A rough one, good for its rate."""
+        if (key := tuple(point.values())) not in self._drafts:
+            setting = self._setting(point, replace(self.run(point), rough=True))
+            self._last = self.goal.method.draft(self.goal.bound, setting, self._last)
+            self._drafts[key] = self._last
+        return self._drafts[key]
+
+    def final(self, point: Point) -> Draft:
+        """To full accuracy, at the nearest short decimals."""
+        run = self.run(point, 4 if self.limited is None else 9)
+        return self.goal.method.draft(self.goal.bound, self._setting(point, run, 3))
 
     def best(self, start: Point | None = None, any_key: bool = False) -> dict[str, float]:
         """The point of most key or, with `any_key`, the first that has any."""
-        point = dict(start or self._guess())
+        point = dict(start or self.guess())
         if self.limited is None or self.limited == "mean_pairs" or "mean_pairs" not in point:
             return self._climb(point, self.names, any_key)
         # The designs within the budget change with the source's brightness.
         inner = [name for name in self.names if name != "mean_pairs"]
-        found: dict[float, dict[str, float]] = {}
 
         @cache
-        def at(t: float) -> Height:
+        def best_at(t: float) -> dict[str, float] | None:
             try:
-                found[t] = self._climb(point | {"mean_pairs": t}, inner, any_key)
+                point.update(self._climb(point | {"mean_pairs": t}, inner, any_key))
             except NoKey:
-                return -np.inf, 1
-            point.update(found[t])
-            return self._height(found[t])
+                return None
+            return dict(point)
 
-        first = next((t for t in (-2.3, -1, 0, -3.5, -5, -7) if at(t)[0] > -np.inf), -2.3)
-        (t,) = _ascend(lambda x: at(*x), [first], [RANGES["mean_pairs"]], any_key)
-        return found.get(t) or self._climb(point, inner, any_key)
+        def draft(at: Point) -> Draft | None:
+            found = best_at(at["mean_pairs"])
+            return None if found is None else self.draft(found)
 
-    def _height(self, point: Point) -> Height:
-        draft = self.draft(point)
-        return draft.rate, draft.run.scale
+        def rate(near: Draft, at: Point) -> tuple[float, float]:
+            found = draft(at) or near
+            return found.rate, found.run.scale
+
+        first = next((t for t in (-2.3, -1, 0, -3.5, -5, -7) if best_at(t)), -2.3)
+        top = climb(draft, rate, {"mean_pairs": first}, RANGES, any_key)
+        return best_at(top["mean_pairs"]) or self._climb(point, inner, any_key)
 
     def _climb(self, point: dict[str, float], names: list[str], any_key: bool) -> dict[str, float]:
         names = [name for name in names if not (any_key and name == TILT)]  # its guess is close
-        if not names:
-            return point
+        box = {k: self._allowed(point, k) if k == self.limited else RANGES[k] for k in names}
+        start = {name: point[name] for name in names}
+        # Where the user's part of the test leaves none of the budget, the key falls off a cliff.
+        cliffs = {
+            k: box[k] for k in names if k == self.limited and not self.goal.test.fixed_in_full
+        }
+        for name, (low, high) in cliffs.items():
+            start[name], box[name] = stretched(start[name], (low, high)), (low - 12, high + 12)
 
-        def moved(x: Sequence[float]) -> dict[str, float]:
-            return point | dict(zip(names, x, strict=True))
+        def moved(at: Point) -> dict[str, float]:
+            return point | dict(at) | {name: squeezed(at[name], cliffs[name]) for name in cliffs}
 
-        box = [self._allowed(point, k) if k == self.limited else RANGES[k] for k in names]
-        start = [point[name] for name in names]
-        return moved(_ascend(lambda x: self._height(moved(x)), start, box, any_key))
+        def rate(near: Draft, at: Point) -> tuple[float, float]:
+            run = self.run(moved(at))
+            run = near.run if run.design == near.run.design else replace(run, rough=True)
+            return self.goal.method.rate_beside(near, self._setting(moved(at), run)), run.scale
 
-    def _guess(self) -> dict[str, float]:
+        return moved(climb(lambda at: self.draft(moved(at)), rate, start, box, any_key))
+
+    def guess(self) -> dict[str, float]:
         """The balance of the leading terms, for a typical variance."""
         point = dict.fromkeys(self.names, -2.3)
         run, security = self.run(point), -log_of(self.goal.block.secrecy)
-        survival = run.model.survival
-        weight, tilt = self.goal.bound.guess(survival)
-        gamma = min(0.8 * (security / (run.n * survival)) ** (1 / 3), 0.2)
+        share, weight, tilt = self.goal.bound.guess(run.model.survival)
+        gamma = min(0.8 * (security / (run.n * share)) ** (1 / 3), 0.2)
         odds = {"p_z": sqrt(gamma), "test_probability": gamma}
         point |= {name: log(x / (1 - x)) for name, x in odds.items() if name in point}
         if ORDER in self.names:
             gamma = max(self.run(point).model.test_probability, 1e-30)
-            point[ORDER] = log(min(sqrt(weight * security * gamma / (run.n * survival)), 0.3))
+            point[ORDER] = log(min(sqrt(weight * security * gamma / (run.n * share)), 0.3))
             if first := self.goal.method.first_order:
                 point[ORDER] = log(first)
         if TILT in self.names:

@@ -1,7 +1,8 @@
 """The float model of a protocol, for each design."""
 
-from collections.abc import Mapping
 from fractions import Fraction
+from functools import cache, partial
+from typing import cast
 
 import numpy as np
 
@@ -23,19 +24,23 @@ class Runs:
     def __init__(self, spec: Spec, honest: HonestRun) -> None:
         self.shape = Shape(honest.rounds)
         self._state = real_if_exactly(to_array(honest.state))
-        self._setup = spec.setup() if "mean_pairs" in spec.open else None
+        self._state_at = cache(partial(_honest_state, spec))
 
     def at(self, goal: Goal, design: Design) -> Run:
         return Run(goal.block, goal.test, design, self.model(design))
 
     def model(self, design: Design) -> Model:
-        rounds, setup, state = self.shape.rounds, self._setup, self._state
+        rounds = self.shape.rounds
         coin = design.get("test_probability", rounds.protocol.test_probability)
-        if setup and isinstance(setup.protocol, Preset) and isinstance(setup.honest, Mapping):
-            channel = {**setup.honest, "mean_pairs": design["mean_pairs"]}
-            state = real_if_exactly(to_array(setup.protocol.honest_state(channel)))
+        state = self._state_at(design["mean_pairs"]) if "mean_pairs" in design else self._state
         alice, bob = (_factors(side, design.get("p_z")) for side in (rounds.alice, rounds.bob))
         return Model(self.shape, state, alice, bob, None if coin is None else float(coin))
+
+
+def _honest_state(spec: Spec, mean_pairs: Fraction) -> Array:
+    setup = spec.setup()
+    channel = {**cast(Design, setup.honest), "mean_pairs": mean_pairs}
+    return real_if_exactly(to_array(cast(Preset, setup.protocol).honest_state(channel)))
 
 
 def _factors(side: Side, p_z: Fraction | None) -> Array:

@@ -102,12 +102,12 @@ def best_draft(goal: Goal, runs: Runs) -> Draft:
     if landscape.budgeted and landscape.limited is None and not goal.test.fixed_in_full:
         goal.test.check_budget(first.statistics)
     point = landscape.best()
-    draft = landscape.draft(point, rounded=True)
+    draft = landscape.final(point)
     if draft.rate > 0 or "mean_pairs" not in point or not goal.finite:
         return draft
     # With no key the source drifts bright, and error correction would get the blame.
     endless = Landscape(goal.endless(), runs)
-    return landscape.draft(point | endless.best(), rounded=True)
+    return landscape.final(point | endless.best())
 
 
 def _warnings(draft: Draft, result: Result) -> Iterator[str]:

@@ -6,71 +6,94 @@ the most slack where the state is smallest, which is where rounding moves the lo
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from numeric.solver import step
 from numeric.solver.arrays import LN2, Array, dagger, exprel, hermitian, inner
 from numeric.solver.entropy import Entropy
-from numeric.solver.problem import Problem, Solution
+from numeric.solver.problem import Point, Problem, Solution
 
 ACCURACY = 1e-10  # the gap to reach, as a share of the problem's scale
 _NOISE = 2e-15  # no smaller gap can be seen beside scores of size 1
-_STEPS, _PATIENCE = 150, 25
+_STEPS, _PATIENCE, _WARM = 150, 25, 20
+_SHORTFALL = 1e-3
 
 
-@dataclass(frozen=True)
-class Point:
-    state: Array
-    x: Array
-    dual: Array  # Z
-    prices: Array  # the multipliers of the cone
-
-
-def solve(problem: Problem, accuracy: float = ACCURACY, wanted: float = -np.inf) -> Solution:
+def solve(
+    problem: Problem, accuracy: float = ACCURACY, wanted: float = -np.inf, near: Point | None = None
+) -> Solution:
     """The best point that was met. It never fails: a poor point only gives a weaker key.
 
-    A value that falls short of `wanted` is found only to four digits of the shortfall.
+    A value that falls short of `wanted` is found only to three digits of the shortfall. `near` is
+    the saddle of a similar problem.
     """
     goal = max(accuracy * problem.scale, _NOISE)
+    if near is not None:
+        warm = _follow(islice(_path(problem, goal, False, near), _WARM), problem, goal, wanted)
+        if warm.gap <= max(goal, _SHORTFALL * (wanted - warm.estimate)):
+            return warm
     found = _follow(_path(problem, goal, loose=False), problem, goal, wanted)
-    if found.gap <= max(100 * goal, 1e-6 * problem.scale, 1e-2 * (wanted - found.estimate)):
+    if found.gap <= max(100 * goal, 1e-6 * problem.scale, 0.1 * (wanted - found.estimate)):
         return found
     again = _follow(_path(problem, goal, loose=True), problem, goal, wanted)
     return max(found, again, key=lambda x: x.value)  # the two schedules seldom both stall
 
 
+def lagrangian(problem: Problem, point: Point) -> float:
+    """At the saddle of a problem close by, it has the derivatives of the best value."""
+    objective, gradient = (
+        problem.objective,
+        Entropy(problem.events, point.state, problem.a).gradient,
+    )
+    slack = inner(problem.slack(gradient, objective.scores @ point.x), point.state)
+    return float(objective.function(point.x)[0] + slack + point.prices @ objective.room(point.x))
+
+
 def _follow(
     path: Iterator["_Linearised"], problem: Problem, goal: float, wanted: float
 ) -> Solution:
-    state, x = problem.start, problem.objective.start
-    value, estimate, gap, progress, count = -np.inf, -np.inf, np.inf, 0, 0
+    state, x, saddle = problem.start, problem.objective.start, None
+    value, estimate, gap, progress = -np.inf, -np.inf, np.inf, 0
     faults = suppress(FloatingPointError, OverflowError, np.linalg.LinAlgError)
     with faults, np.errstate(over="raise", invalid="raise", divide="raise"):
         for count, here in enumerate(path):
             left = here.complementarity + here.error
-            done = left <= max(goal, 1e-4 * (wanted - here.lagrangian))
+            done = left <= max(goal, _SHORTFALL * (wanted - here.lagrangian))
             # The upper end of an enclosure needs a state that has converged too.
             if here.value > value - goal * done:
                 state, x, value = here.point.state, here.point.x, here.value
             if left < 0.9 * gap or done:
                 estimate, gap, progress = here.lagrangian - left * (not done), left, count
+                saddle = here.point
             if done or count > progress + _PATIENCE:
                 break
-    return Solution(state, x, value, max(value, estimate), gap, count)
+    return Solution(state, x, value, max(value, estimate), gap, saddle)
 
 
-def _path(problem: Problem, goal: float, loose: bool) -> Iterator["_Linearised"]:
+def _start(problem: Problem, near: Point | None) -> "_Linearised":
+    """A point that is as far from the boundary as it is from the path."""
+    room, state, x = problem.objective.room, problem.start, problem.objective.start
+    barriers = problem.pattern.size + len(problem.objective.cone)
+    error = _Linearised(problem, near).error if near and (room(near.x) > 0).all() else np.inf
+    if near and (share := 0.1 * error / problem.scale) < 0.3:
+        state, x = near.state + share * (state - near.state), near.x + share * (x - near.x)
+        mu, dual, prices = 0.3 * error / barriers, near.dual, near.prices
+    else:
+        mu, dual, prices = 0.3 * problem.scale / barriers, np.zeros(()), np.zeros(())
+    inverse = np.linalg.inv(state)
+    return _Linearised(problem, Point(state, x, dual + mu * inverse, prices + mu / room(x)))
+
+
+def _path(
+    problem: Problem, goal: float, loose: bool, near: Point | None = None
+) -> Iterator["_Linearised"]:
     """The `loose` schedule keeps μ higher, for scores that have far to go."""
-    cone, x = problem.objective.cone, problem.objective.start
-    barriers = problem.pattern.size + len(cone)
-    mu, length = 0.3 * problem.scale / barriers, 0.0
-    point = Point(
-        problem.start, x, mu * np.linalg.inv(problem.start), mu / problem.objective.room(x)
-    )
+    barriers = problem.pattern.size + len(problem.objective.cone)
+    here, length = _start(problem, near), float(near is not None)
     for count in range(_STEPS):
-        yield (here := _Linearised(problem, point))
+        yield here
         # μ falls fast after a full step, but not below the error, or the state jams at the edge.
         shrink = min(max((1 - length) ** 2, 0.02), 0.5)
         # It may rise again, but ever less, or it could cycle.
@@ -79,6 +102,7 @@ def _path(problem: Problem, goal: float, loose: bool) -> Iterator["_Linearised"]
             ceiling = max(min(ceiling, 0.1 * problem.scale * 0.85**count), here.complementarity)
         floor = max(min((1 if loose else 0.3) * here.error, ceiling), 0.3 * goal)
         point, length = here.advance(max(shrink * here.complementarity, floor) / barriers)
+        here = _Linearised(problem, point)
 
 
 class _Linearised:
@@ -105,7 +129,8 @@ class _Linearised:
         self.room = objective.room(point.x)
         self.complementarity = float(self.dual.trace().real + point.prices @ self.room)
         miss = self.pull + point.prices @ objective.cone
-        self.error = float(np.linalg.norm(self.slack - self.dual) + abs(miss) @ (1 + abs(point.x)))
+        lost = abs(miss) @ (objective.reach + abs(point.x))
+        self.error = float(np.linalg.norm(self.slack - self.dual) + lost)
 
     def _scaled(self, a: Array) -> Array:
         return np.asarray(dagger(self.root) @ a @ self.root)

@@ -17,9 +17,15 @@ def free_scores(start: Array) -> Objective:
 
 
 def bracketed_scores(
-    size: int, penalty: Callable[[float], tuple[float, float, float]]
+    size: int, penalty: Callable[[float], tuple[float, float, float]], most: float = np.inf
 ) -> Objective:
-    """The variables g, u and v with u ≥ g ≥ v, and a convex penalty on u − v."""
+    """The variables g, u and v with u ≥ g ≥ v, and a convex penalty on u − v.
+
+    No spread is worth a rise of more than `most` in the penalty.
+    """
+    reach = 1.0
+    while reach > 1e-12 and penalty(reach)[0] - penalty(0)[0] > most:
+        reach /= 2
     unit = np.eye(size + 2)
     g, u, v = unit[:size], unit[size], unit[size + 1]
 
@@ -27,7 +33,7 @@ def bracketed_scores(
         value, slope, curvature = penalty(float((u - v) @ x))
         return -value, -slope * (u - v), -curvature * np.outer(u - v, u - v)
 
-    return Objective(function, g, np.concatenate([u - g, g - v]), u - v)
+    return Objective(function, g, np.concatenate([u - g, g - v]), reach * (u - v), reach=reach)
 
 
 def plus(objective: Objective, term: Callable[[Array], Derivatives]) -> Objective:

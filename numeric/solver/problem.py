@@ -22,6 +22,7 @@ class Objective:
     start: Array  # strictly inside the cone
     exponents: Array | None = None  # exponents·x stands in an exponential of the function
     floor: Array | float = 0.0
+    reach: float = 1  # about how large x may become
 
     def room(self, x: Array) -> Array:
         return self.cone @ x - self.floor
@@ -66,6 +67,14 @@ class Problem:
 
 
 @dataclass(frozen=True)
+class Point:
+    state: Array
+    x: Array
+    dual: Array  # Z
+    prices: Array  # the multipliers of the cone
+
+
+@dataclass(frozen=True)
 class Solution:
     """`value` is the objective with the offset added: a lower bound, up to rounding."""
 
@@ -74,4 +83,4 @@ class Solution:
     value: float
     estimate: float  # of the best value: no bound, but smooth in the problem's parameters
     gap: float  # an estimate of how far the value is from the best
-    steps: int
+    saddle: Point | None  # where the estimate was made

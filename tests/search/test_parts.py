@@ -1,5 +1,7 @@
 """The search's float formulas against the kernel's, and its small optimisers."""
 
+from fractions import Fraction
+
 import cvxpy
 import numpy as np
 import pytest
@@ -9,11 +11,14 @@ from certify import InputError
 from numeric import prove
 from numeric.acceptance.caps import cap_for
 from numeric.bounds.eat_costs import second_order
+from numeric.search.climb import squeezed, stretched
 from numeric.search.finish import finish
 from numeric.search.goal import Goal
+from numeric.search.methods import DIRECT
 from numeric.search.run import Runs
 from numeric.search.search import arithmetic, best_draft
-from numeric.solver.climb import climb, lowest
+from numeric.solver.ascent import ascend
+from numeric.solver.scalar import lowest
 from numeric.spec.load import load_spec
 
 BB84 = {"qber": "0.01", "rounds": 10**7, "p_z": "0.9"}
@@ -59,11 +64,37 @@ def test_a_cap_is_passed_seldom_and_is_not_wasteful(n, gamma):
     assert 1e-5 < binom.sf(cap, n, gamma) <= 1e-3
 
 
-def test_climb_follows_a_ridge_to_the_edge_of_its_box():
+def test_ascend_follows_a_ridge_to_the_edge_of_its_box():
     def hill(x):
-        return -np.cosh(x[0] - x[1]) - 0.1 * (x[1] - 5) ** 2
+        ridge = np.sinh(x[0] - x[1])
+        slope = np.array([-ridge, ridge - 0.2 * (x[1] - 5)])
+        return -np.cosh(x[0] - x[1]) - 0.1 * (x[1] - 5) ** 2, lambda: slope
 
-    np.testing.assert_allclose(climb(hill, [-6, 0], [(-9, 9), (-9, 2)]), [2, 2], atol=1e-2)
+    top = ascend(hill, np.array([-6.0, 0]), np.array([(-9, 9), (-9, 2)]), np.ones(2), 1e-8)
+    np.testing.assert_allclose(top, [2, 2], atol=1e-2)
+
+
+@pytest.mark.parametrize(
+    "keys", [{}, {"bound": "eat-renyi"}, {"bound": "eat-smooth", "tolerance": "0.01"}], ids=str
+)
+def test_the_multipliers_give_the_slope_that_new_solves_give(keys):
+    spec = load_spec("bb84", {"qber": "0.01", "rounds": 10**12} | keys)
+    with arithmetic():
+        goal, runs = Goal.of(spec, []), Runs(spec, spec.setup().check())
+
+        def setting(t):
+            return runs.at(goal, {"p_z": Fraction(0.9 + t / 10)}), 1e-4 * (1 + t), 0.5 + t
+
+        draft = DIRECT.draft(goal.bound, setting(0))
+        solved = [DIRECT.draft(goal.bound, setting(t)).rate for t in (-0.01, 0.01)]
+        spared = [DIRECT.rate_beside(draft, setting(t)) for t in (-0.01, 0.01)]
+    assert np.diff(spared) == pytest.approx(np.diff(solved), rel=2e-3)
+
+
+def test_squeezing_undoes_stretching():
+    for t in (1 + 1e-6, 2, 4 - 1e-6):
+        assert squeezed(stretched(t, (1, 4)), (1, 4)) == pytest.approx(t, abs=1e-12)
+    assert 1 < squeezed(stretched(0, (1, 4)), (1, 4)) < 1.1
 
 
 def test_lowest_finds_a_narrow_valley():
