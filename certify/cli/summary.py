@@ -91,7 +91,10 @@ def _finite(claim: FiniteClaim, proof: Proof) -> Iterator[Row]:
     if proof.abort_probability is not None:
         bound = at_most(shown_abort(proof.abort_probability))
         yield "honest abort", f"probability at most {bound}, not counting failed error correction"
-    yield "leak cap", f"{claim.leak_bits:,} bits ({_leak(proof)})"
+    if proof.honest:
+        yield "leak cap", f"{claim.leak_bits:,} bits ({_leak(proof)})"
+    else:
+        yield "leak cap", leak_sentence(proof)
     rules = acceptance_rules(claim, proof.terms)
     yield from (("acceptance", rule) for rule in rules[:MOST_RULES])
     if len(rules) > MOST_RULES:
@@ -99,8 +102,6 @@ def _finite(claim: FiniteClaim, proof: Proof) -> Iterator[Row]:
 
 
 def _leak(proof: Proof) -> str:
-    if proof.honest is None:
-        return leak_sentence(proof)
     if proof.ec_efficiency is None:
         return "the honest run has no errors"
     return f"an error-correction efficiency of {at_least(proof.ec_efficiency, 4)}"

@@ -32,8 +32,8 @@ def photon_shares(proof: Proof) -> Content:
     if not isinstance(link, Link) or (total := key_share(proof)) < _NEGLIGIBLE:
         return tag(
             "p.note",
-            "Only vacuum and single photons give secret bits. Their shares would follow from a "
-            "link, and this claim states none that has key rounds.",
+            "Only vacuum and single photons give secret bits. This claim has no link with key "
+            "rounds, from which their shares would follow.",
         )
     vacuum, single = (
         key_rounds(link, source, receivers(claim)["bob"], proof.rounds, m) for m in (0, 1)
@@ -41,7 +41,7 @@ def photon_shares(proof: Proof) -> Content:
     shares = [round(p / total, 12) for p in (vacuum, single, total - vacuum - single)]
     scale = Scale(Fraction(0), Fraction(1))
     rows = [
-        (name, scale.bar(Fraction(0), share, kind), f"{percent(share)} of the key rounds")
+        (name, scale.bar(Fraction(0), share, kind), percent(share))
         for (name, kind), share in zip(_KINDS, shares, strict=True)
     ]
     entropy = proof.terms["entropy"] / (claim.rounds if isinstance(claim, FiniteClaim) else 1)
@@ -52,7 +52,7 @@ def photon_shares(proof: Proof) -> Content:
         f"most {at_most(credit)}%. "
     )
     return (
-        tag("h3", "Where the key comes from"),
+        tag("h3", "Key rounds by photon number"),
         chart(rows),
         tag("p", split or "", "Pulses of several photons give none, but their errors cost leak."),
         tag(

@@ -12,7 +12,7 @@ from certify.report.markup import Content, Markup, facts, section, table, tag
 from certify.report.operators import sides
 from certify.words.claims import acceptance_lines, observed, preset_name
 from certify.words.devices import device_rows
-from certify.words.figures import brief, listed
+from certify.words.figures import brief, exactly, listed
 from certify.words.observed import leak_sentence
 from certify.words.runs import run_sentence
 
@@ -71,7 +71,7 @@ def _pairs(pairs: Sequence[Pair]) -> str:
 def counts_section(proof: Proof) -> Markup:
     test = observed(proof.claim)
     counters = test.counters if test else ()
-    rows = [(listed(g.labels, MOST_ITEMS), f"{g.count:,}", brief(g.weight)) for g in counters]
+    rows = [(listed(g.labels, MOST_ITEMS), f"{g.count:,}", exactly(g.weight)) for g in counters]
     offset = brief(test.offset) if test else ""
     return section(
         "The counts of the run",
@@ -79,7 +79,7 @@ def counts_section(proof: Proof) -> Markup:
         table(("Labels of the counter", "Count", "Weight"), rows[:MOST_LABELS], numbers=(1, 2)),
         _cut(len(rows) - MOST_LABELS, "counters"),
         tag("p.note", f"A round scores its counter's weight, in bits, plus the offset {offset}."),
-        facts([("Error correction", leak_sentence(proof))]),
+        facts([("The leak cap", leak_sentence(proof))]),
     )
 
 

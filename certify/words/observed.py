@@ -22,6 +22,7 @@ MOST_COUNTERS = 24
 class Seen:
     """The key's own errors are not in a claim, so those of the tests stand in for them."""
 
+    leak_bits: int
     key_rounds: int  # in the counters that hold a key label
     error_rate: Fraction | None  # None if the counters do not show it
     ec_efficiency: Fraction | None  # None also if there were no errors
@@ -34,7 +35,7 @@ def seen_in(proof: Proof) -> Seen:
     rate = _error_rate(counters, rounds)
     needed = key_rounds * shannon_limit(rate, len(rounds.key_symbols)) if rate else 0
     leak = claim.leak_bits if isinstance(claim, FiniteClaim) else 0
-    return Seen(key_rounds, rate, Fraction(leak) / needed if needed else None)
+    return Seen(leak, key_rounds, rate, Fraction(leak) / needed if needed else None)
 
 
 def shannon_limit(rate: Fraction, symbols: int) -> Fraction:
@@ -77,7 +78,7 @@ def counts_sentence(test: Observed) -> str:
 def leak_sentence(proof: Proof) -> str:
     """The leak against the errors that the tests saw."""
     seen = seen_in(proof)
-    start = f"for at most {seen.key_rounds:,} key rounds"
+    start = f"{seen.leak_bits:,} bits for at most {seen.key_rounds:,} key rounds"
     if seen.error_rate is None:
         return f"{start}; the counters show no error rate to compare it with"
     if seen.ec_efficiency is None:

@@ -1,12 +1,14 @@
 """The report, on certificates that pass and on those that do not."""
 
 import json
+import re
 import subprocess
 import sys
 from base64 import b64encode
 from dataclasses import replace
 from fractions import Fraction
 from hashlib import sha256
+from math import exp
 
 import pytest
 
@@ -20,15 +22,15 @@ from certify.kernel.model.rounds import check_protocol
 from certify.report.markup import tag
 from certify.report.operators import sides
 from certify.report.page import render
-from tests.support import certs
+from tests.support import certs, devices
 from tests.support.pages import Page
 
 HOSTILE = '<script>alert(1)</script>"><img src=x onerror=alert(1)>\x1b[2J\u202e'
 SHOWN = '<script>alert(1)</script>"><img src=x onerror=alert(1)>\\x1b[2J\\u202e'
 SECTIONS = (
+    "Where the bits went",
     "The protocol",
     "The acceptance test",
-    "Where the bits went",
     "The checks",
     "Signer and digest",
     "What you must still vouch for",
@@ -61,6 +63,54 @@ def test_every_kind_of_claim_gets_a_whole_report(kind):
     else:
         assert f"{int(claim['key_length']):,} bits" in page.text.partition(SECTIONS[0])[0]
         assert ("Key at the expected counts" in page.text) == (kind == "variable")
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"),
+    [
+        ("drifting", "Z2 1 (0, 1) 0.09 0.1 0.097 to 0.103"),
+        ("passive", "X1 0.98 0.931 to 1 0.000001 exactly 0.000001"),
+        ("pairs", "Alice's detectors"),
+    ],
+)
+def test_real_devices_are_listed_with_their_ranges(kind, words):
+    page = page_of(devices.result(kind))
+    assert page.is_inert() and words in page.text and "Not covered: dead time" in page.text
+    assert [piece for piece in page.pieces if piece in SECTIONS] == list(SECTIONS)
+    assert ("receiver squashes" in page.text) == (kind == "passive")
+    assert ("Key rounds by photon number" in page.text) == (kind != "pairs")
+
+
+@pytest.mark.parametrize("kind", ["decoy", "passive"])
+def test_the_shares_of_vacuum_and_single_photons_match_the_textbook_yields(kind):
+    if kind == "decoy":
+        eta, quiet, mixture = 10**-1.3, (1 - 1e-5) ** 2, ((0.5, 0.7), (0.1, 0.2), (0.001, 0.1))
+        weights = [sum(p * exp(-mu) * mu**m for mu, p in mixture) for m in (0, 1)]
+        silent, sifted = sum(p * exp(-mu * eta) for mu, p in mixture), 0.81
+    else:  # a Z detector must fire and no X detector, and two photons have the chance g²μ²/2
+        eta, quiet, weights = 0.98 * 10**-0.3, (1 - 1e-6) ** 2, [0.8002, 0.1996]
+        sifted = 0.9 * quiet
+    away = 0.1 * eta * (kind == "passive")
+    vacuum = weights[0] * (1 - quiet)
+    single = weights[1] * (1 - away - quiet * (1 - eta))
+    if kind == "decoy":
+        total = 1 - quiet * silent
+    else:
+        total = vacuum + single + 0.0002 * ((1 - away) ** 2 - quiet * (1 - eta) ** 2)
+    result = devices.result(kind)
+    text = page_of(result).text
+    shown = re.search(r"Vacuum (\S+)% .*?One photon (\S+)% .*?vacuum at most (\S+)%", text)
+    credit = sifted * vacuum * 10**10 / result.terms["entropy"]
+    expected = [100 * x for x in (vacuum / total, single / total, credit)]
+    assert list(map(float, shown.groups())) == pytest.approx(expected, rel=0.01)
+
+
+def test_a_claim_about_one_run_shows_its_counts_and_no_abort_bound():
+    page = page_of(checked(devices.observed("bb84")))
+    assert "Verified: a claim about one run" in page.text and "error 10,000" in page.text
+    assert "Choosing the score after the run" in page.text and "True counts" in page.text
+    assert "honest" not in page.text.lower() and "Abort at" not in page.text
+    assert "no link" in page_of(checked(devices.observed())).text
 
 
 def test_the_policy_forbids_every_fetch_and_allows_the_style():
