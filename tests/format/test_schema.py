@@ -8,9 +8,9 @@ from jsonschema import Draft202012Validator
 
 from certify.certificate import check_text
 from certify.errors import Reason
-from certify.format.setup import ENTANGLED, PREPARED, PRESET
+from certify.format.optics import LINK, OPTICAL_KINDS
+from certify.format.setup import ENTANGLED, PREPARED, PRESET, PRESETS
 from certify.format.statement import ASYMPTOTIC, BOUNDS, TESTS, read_statement
-from certify.kernel.model.presets import CHANNELS
 from tests.support.edited import DROP, edited
 from tests.support.kernel import named, rejected
 from tests.support.vectors import FOLDER, VECTORS, statement
@@ -22,6 +22,9 @@ VALID = sorted(
 )
 BALL, WRITTEN, LINEAR, LIMIT = "eat-ball", "eat-written", "eat-linear", "asymptotic-bb84"
 PROTOCOL, TEST, OUTCOME = "claim.protocol", "claim.acceptance", "claim.protocol.alice.0"
+DECOY, LASER, PAIRS, OVER = "fitted-passive", "fitted-ranges", "fitted-pair-source", "observed-bb84"
+FADING, EMITTER = "fitted-fading", "fitted-single-photon-source"
+BOB, PORT = f"{PROTOCOL}.bob", f"{PROTOCOL}.bob.settings.0.elements.0"
 REMAINDER = {"announce": "Z", "remainder": True}
 
 
@@ -45,10 +48,10 @@ def test_those_certificates_are_of_every_kind():
         return {claim.get(field, {}).get(key) for claim in claims} - {None}
 
     assert kinds("bound") == {*BOUNDS, ASYMPTOTIC}
-    assert kinds("acceptance") == set(TESTS)
-    assert kinds("protocol") == {PRESET, ENTANGLED, PREPARED}
-    assert kinds("protocol", "preset") == set(CHANNELS)
-    assert kinds("honest") == {PRESET, "ket", "matrix"}
+    assert kinds("acceptance") == {*TESTS, "observed"}
+    assert kinds("protocol") == {PRESET, ENTANGLED, PREPARED, *OPTICAL_KINDS}
+    assert kinds("protocol", "preset") == set(PRESETS)
+    assert kinds("honest") == {PRESET, "ket", "matrix", LINK}
 
 
 @named(
@@ -104,7 +107,35 @@ MALFORMED = {
     "unknown honest kind": (BALL, "claim.honest.kind", "counts", "is not one of"),
     "no channel parameter": (BALL, "claim.honest.qber", DROP, "'qber' is missing"),
     "channel without preset": (WRITTEN, "claim.honest", {"kind": "preset"}, "needs a ket"),
+    "no honest run": (BALL, "claim.honest", DROP, "'honest' is missing"),
+    "no state": (BALL, "witness.state", DROP, "'state' is missing"),
+    "a link without optics": (BALL, "claim.honest", statement(DECOY)["claim"]["honest"], "one of"),
+    "optics without a link": (DECOY, "claim.honest", {"kind": "ket", "ket": ["1"]}, "one of link"),
+    "no transmittance": (DECOY, "claim.honest.transmittance", DROP, "exactly one of"),
+    "two transmittances": (FADING, "claim.honest.transmittance", "1", "exactly one of"),
+    "half a range": (LASER, f"{PROTOCOL}.intensities.0.low", DROP, "'low' is missing"),
+    "unknown receiver": (DECOY, f"{BOB}.kind", "threshold", "is not one of"),
+    "three detectors": (DECOY, f"{BOB}.efficiency", ["1"] * 3, "has 4 detectors"),
+    "unknown double clicks": (LASER, f"{BOB}.double_clicks", "lost", "is not one of"),
+    "a remainder at a detector": (LASER, PORT, REMAINDER | {"detector": "0"}, "exactly one of"),
+    "half a count": (OVER, f"{TEST}.counters.0.count", "0.5", "must be a whole number"),
 }
+for name, path in (
+    (DECOY, "witness.states"),
+    (DECOY, "witness.state_indices"),
+    (DECOY, "witness.photons"),
+    (DECOY, "witness.bob"),
+    (DECOY, "witness.bob.lambda"),
+    (DECOY, f"{PROTOCOL}.intensity_probabilities.X"),
+    (LASER, f"{PROTOCOL}.signals.0.intensity"),
+    (LASER, f"{PORT}.detector"),
+    (EMITTER, f"{PROTOCOL}.g2"),
+    (PAIRS, "witness.alice"),
+    (PAIRS, "claim.honest.mean_pairs"),
+    (PAIRS, "claim.honest.dark_count"),
+    (OVER, f"{TEST}.digits"),
+):
+    MALFORMED[f"no {path}"] = (name, path, DROP, f"{path.split('.')[-1]!r} is missing")
 for text in ("1e8", "1.0", "+1", "01", "-0", " 1", "1\n", "١", ""):
     MALFORMED[f"integer {text!a}"] = (BALL, "claim.leak_bits", text, "must be a whole number")
 for text in (".5", "1.", "+1", "1 / 2", "1/2/3", "1/-2", "2^-3", "0,5", "0.5\n", "nan"):
@@ -165,6 +196,31 @@ def test_both_refuse(name, path, value, words):
         ("renyi-linear", "witness.marginal", [["1"]]),
         ("renyi-variable", f"{TEST}.at_least", "1"),
         ("renyi-source", f"{PROTOCOL}.alice", []),
+        ("renyi-source", "witness.marginals", []),
+        ("renyi-source", "witness.baseline", []),
+        (DECOY, "witness.state", [["1"]]),
+        (DECOY, "witness.marginal", [["1"]]),
+        (DECOY, "witness.alice", {"kappa": "1", "photons": "1", "lambda": "0"}),
+        (DECOY, "witness.bob.flags", "1"),
+        (DECOY, "claim.honest.dark_count", "0"),
+        (DECOY, "claim.honest.mean_pairs", "0"),
+        (DECOY, f"{PROTOCOL}.g2", "0"),
+        (DECOY, f"{PROTOCOL}.intensity_probabilities.Y", []),
+        (DECOY, f"{BOB}.double_clicks", "multi"),
+        (LASER, f"{PROTOCOL}.g2", "0"),
+        (LASER, f"{PROTOCOL}.test_probability", "0"),
+        (LASER, f"{PROTOCOL}.intensities.0.tolerance", "0"),
+        (LASER, f"{BOB}.settings.0.name", "Z"),
+        (LASER, f"{PORT}.intensity", "0"),
+        (FADING, "witness.bob", {"kappa": "1", "photons": "1", "lambda": "0"}),
+        (FADING, f"{BOB}.efficiency", ["1", "1"]),
+        (FADING, "claim.honest.profile.0.misalignment", "0"),
+        (EMITTER, "witness.photons", "1"),
+        (PAIRS, "witness.baseline", []),
+        (OVER, "claim.honest", {"kind": "preset", "qber": "0"}),
+        (OVER, "witness.chernoff", ["1"]),
+        (OVER, f"{TEST}.weights", {}),
+        (OVER, f"{TEST}.counters.0.errors", "0"),
     ],
 )
 def test_both_refuse_a_field_that_nothing_would_read(name, path, value):

@@ -46,7 +46,8 @@ def certificate(data):
 
 def check_closed_form(claim, result):
     """Two unbiased bases at error rate Q leave p_z²(log d − h(Q) − Q log(d − 1)) bits a round."""
-    if claim["protocol"].get("preset") not in ("bb84", "two-mub") or "qber" not in claim["honest"]:
+    preset, honest = claim["protocol"].get("preset"), claim.get("honest", {})
+    if preset not in ("bb84", "two-mub") or "qber" not in honest:
         return
     p_z, q = real(claim["protocol"]["p_z"]), real(claim["honest"]["qber"])
     d = int(claim["protocol"].get("dimension", 2))
@@ -101,7 +102,7 @@ def signatures():
 def entries():
     found = set(EXPRESSIONS)
     for vector in (v for v in VECTORS if v["valid"] or v["concerns"] == "limits"):
-        with suppress(TypeError):
+        with suppress(TypeError, KeyError):
             document = json.loads((FOLDER / vector["file"]).read_bytes())
             found.update(document["statement"]["witness"]["state"][0][:2])
     return [text.encode() for text in sorted(found)]

@@ -40,6 +40,15 @@ PAST = {
     "LOCAL_DIMENSION": (vector("local-dimension"), "length of claim.protocol.bob[1].ket"),
     "JOINT_DIMENSION": (vector("joint-dimension"), "joint dimension"),
     "OUTCOMES": (vector("outcomes"), "length of claim.protocol.bob"),
+    "INTENSITIES": (vector("intensities"), "length of claim.protocol.intensities"),
+    "PHOTONS": (vector("photons"), "witness.photons"),
+    "SECTORS": (vector("sectors"), "number of sectors in all corners"),
+    "DETECTORS": (vector("detectors"), "length of claim.protocol.bob.efficiency"),
+    "PORTS": (vector("ports"), "length of claim.protocol.bob.settings[0].elements"),
+    "PHOTON_DIMENSION": (vector("photon-dimension"), "size of a block"),
+    "BLOCKS": (vector("blocks"), "number of blocks in all corners"),
+    "PAIRS": (vector("pairs"), "sectors times blocks"),
+    "PROFILE": (vector("profile"), "length of claim.honest.profile"),
     "LABELS": (vector("labels"), "number of labels"),
     "INEQUALITIES": (vector("multipliers"), "witness.multipliers"),
     "EVENT_ENTRIES": (lambda: worst.many_secrets(46, 4), "one event"),
@@ -62,7 +71,17 @@ def test_past_a_limit(name):
 
 
 def test_every_limit_has_a_case():
-    assert {name for name in vars(limits) if name.isupper()} == {*PAST, "PRECISIONS"}
+    assert {name for name in vars(limits) if name.isupper()} == {*PAST, "PRECISIONS", "INTENSITY"}
+
+
+def test_past_the_limit_on_an_intensity():
+    result = check(edited("fitted-passive", {"claim.protocol.intensities.0": "100.001"}))
+    assert (result.reason, f"≤ {limits.INTENSITY}" in result.message) == (Reason.RANGE, True)
+
+
+def test_past_the_photons_that_a_receiver_keeps():
+    result = check(vector("kept-photons")())
+    assert (result.reason, "keeps: 6 is past the limit" in result.message) == (Reason.LIMIT, True)
 
 
 def test_the_meter_stops_what_the_estimate_misses(monkeypatch):

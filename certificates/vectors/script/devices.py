@@ -115,6 +115,10 @@ def valid() -> dict[str, tuple[Json, str]]:
             draft(pair, SCORES, IDEAL | PAIRS, alice=hints("1", "0")),
             "A pair source, written out: Alice's blocks are corners of one group.",
         ),
+        "fitted-bbm92": (
+            draft(bbm92(IDENTICAL, passive), SCORES, IDEAL | PAIRS, bob=hints("0.8", "0.375")),
+            "The preset with two receivers.",
+        ),
         "fitted-fading": (fading, "A fading link with a rotation, and a vacuum decoy."),
     }
     return {name: (fitted(statement), why) for name, (statement, why) in table.items()}

@@ -36,7 +36,7 @@ Table = dict[str, tuple[str, Json, str]]  # for each id: the reason, the edits a
 def vectors(b: Bases) -> list[Vector]:
     tables = {"light": _sources, "receiver": _receivers, "link": _links, "hints": _witnesses}
     found = [v for defect, table in tables.items() for v in group(defect, "mathematics", table(b))]
-    return found + group("optical-shape", "file", _shapes(b))
+    return found + group("optical-shape", "file", _shapes(b)) + group("limit", "limits", _sizes(b))
 
 
 def rows(base: Json, table: Table) -> list[Row]:
@@ -320,4 +320,54 @@ def _shapes(b: Bases) -> list[Row]:
         (name, "malformed", edit(b[f"fitted-{base}"], changes), why)
         for base, table in tables.items()
         for name, (changes, why) in table.items()
+    ]
+
+
+def _sizes(b: Bases) -> list[Row]:
+    bob, loose = "protocol.bob", ranged("0.7", "0.8", "0.8")
+    dark = {f"{bob}.dark_count": [ranged("0", "0.001", "0.002")] * 4}
+    corners = {f"{bob}.efficiency": [loose] * 4, "witness.bob.lambda": "0"} | dark
+    passive = {
+        "photons": ({"witness.photons": "201"}, "M = 201."),
+        "kept-photons": ({"witness.bob.photons": "6"}, "N = 6."),
+        "blocks": (corners | {"witness.bob.photons": "2"}, "2,448 blocks."),
+        "pairs": (
+            corners | {"protocol.intensities.0": loose, "witness.photons": "200"},
+            "1,604 sectors and 278 blocks.",
+        ),
+    }
+    written = {
+        "intensities": ({"protocol.intensities": ["0.5"] * 33}, "33 intensities."),
+        "sectors": ({"protocol.intensities": [loose] * 10}, "1,024 corners of six sectors each."),
+        "detectors": ({f"{bob}.efficiency": ["0.5"] * 33}, "33 detectors."),
+        "ports": ({f"{bob}.settings.0.elements": [{}] * 9}, "Nine elements in a setting."),
+        "profile": (
+            {"honest.transmittance": DROP, "honest.profile": [{}] * 257},
+            "A profile of 257 parts.",
+        ),
+    }
+    port = {"announce": "Z", "ket": ["1"] * 9, "detector": "0"}
+    ports = [port, port | {"announce": "X", "weight": "0", "detector": "1"}]
+    large = edit(b["fitted-ranges"], {f"{bob}.settings": [{"probability": "1", "elements": ports}]})
+    over = {"claim": b["observed-bb84"]["claim"], "witness": large["witness"]}
+    labels = [f"{a}/{x}" for a in "ZX" for x in ("Z", "X", "lost", "multi")]
+    large = {
+        "protocol": large["claim"]["protocol"],
+        "acceptance.counters": [{"labels": labels, "count": "100000", "weight": "0"}],
+        "witness.tradeoff": dict.fromkeys(labels, "0"),
+        "witness.bob.photons": "1",
+    }
+    tables = {"fitted-passive": passive, "fitted-ranges": written}
+    return [
+        *(
+            (f"limit-{name}", "limit-exceeded", edit(b[base], changes), why)
+            for base, table in tables.items()
+            for name, (changes, why) in table.items()
+        ),
+        (
+            "limit-photon-dimension",
+            "limit-exceeded",
+            edit(b["observed-bb84"] | over, large),
+            "Two photons in modes of dimension 9.",
+        ),
     ]
