@@ -14,6 +14,7 @@ from certify.seal import seal
 from certify.signing.keys import load_key
 from certify.signing.sshsig import PublicKey
 from numeric.search.search import search
+from numeric.sifted import search_sifted
 from numeric.spec.load import Source, load_spec
 from numeric.spec.model import Spec
 
@@ -47,7 +48,7 @@ def prove(
 
 
 def prove_spec(spec: Spec, key: Ed25519PrivateKey | None, advise: bool = True) -> Certificate:
-    found = search(spec, advise)
+    found = (search_sifted if spec.sifted_bits and spec.open else search)(spec, advise)
     signers = () if key is None else (Signer(PublicKey.of(key).fingerprint),)
     text, result = seal(found.result, key), replace(found.result, signers=signers)
     return Certificate(result, text, found.design, spec.defaults, spec.notes, found.warnings)

@@ -31,7 +31,6 @@ class Keys(Protocol):
 class Family:
     """How a protocol takes its open parameters. This class itself serves written-out ones."""
 
-    optical: ClassVar[bool] = False  # it has a receiver of threshold detectors
     # Values for the open parameters while the shape of the protocol is worked out.
     stand_ins: ClassVar[Design] = {"test_probability": Fraction(1, 10)}
 
@@ -42,12 +41,18 @@ class Family:
         """The claim's `protocol` and `honest`, with the open parameters put in."""
         return {"protocol": protocol | stated(design), "honest": dict(honest)}
 
+    def design(self, fields: Json, claim: Json, names: Sequence[str]) -> Design:
+        """The values that a claim gives to the open parameters of these fields."""
+        found = claim["protocol"] | claim.get("honest", {})
+        return {name: Fraction(found[name]) for name in names}
+
 
 class Preset(Family, ABC):
     name: ClassVar[str]
     summary: ClassVar[str]
     protocol_keys: ClassVar[tuple[str, ...]]
     channel_keys: ClassVar[tuple[str, ...]]
+    defaults: ClassVar[Mapping[str, str | None]] = {}  # where they are not the keys' own
     takes_state: ClassVar[bool] = False  # a ket, a matrix or frequencies may replace its channel
 
     @property

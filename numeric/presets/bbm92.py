@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from certify.kernel.model.optical import BBM92
 from numeric.presets.base import Json, Keys
 from numeric.presets.figures import ARMS
-from numeric.presets.optics import OpticalPreset
-from numeric.spec.devices.ranges import Open
-from numeric.spec.devices.receiver import receivers
+from numeric.presets.optics import OpticalPreset, p_z_bob, with_both_bases
+from numeric.spec.devices.ranges import designed
+from numeric.spec.devices.receiver import is_written_out, receivers, written_receivers
 
 
 class Bbm92(OpticalPreset):
@@ -15,8 +15,11 @@ class Bbm92(OpticalPreset):
     summary = "A source of entangled pairs between two receivers of threshold detectors."
     channel_keys = (*OpticalPreset.channel_keys, *ARMS, "mean_pairs")
 
-    def _sides(self, settings: Keys, p_z: str | Open, p_z_bob: str | Open) -> Json:
-        return dict(zip(("alice", "bob"), receivers(settings, p_z, p_z_bob), strict=True))
+    def _sides(self, settings: Keys) -> Json:
+        if is_written_out(settings):
+            return with_both_bases(settings, written_receivers(settings, "alice", "bob"))
+        p_z = designed(settings, "p_z")
+        return receivers(settings, {"alice": p_z, "bob": p_z_bob(settings, p_z)})
 
     def labels(self) -> tuple[Sequence[str], Sequence[str]]:
         return ("X/X:ok", "X/X:error"), ("Z/Z", "Z/X", "Z/lost", "Z/multi", "lost/Z", "...")

@@ -36,7 +36,9 @@ class DecoyBb84(OpticalPreset):
         return tests, ("Z1/Z", "Z1/X", "Z1/lost", "Z1/multi", "X1/Z", "...")
 
     def examples(self, given: Collection[str]) -> dict[str, str]:
-        return {"p_z": "0.9", "intensities": "0.5 0.1 0.001", SHARES: "0.7 0.2 0.1"}
+        laser = {"intensities": "0.5 0.1 0.001", SHARES: "0.7 0.2 0.1"}
+        own = any(name.startswith(("intensities", SHARES, "decoys")) for name in given)
+        return {"p_z": "0.9"} | ({} if own else laser)
 
 
 def _intensities(settings: Keys) -> Sequence[Fraction | Open]:
@@ -54,7 +56,9 @@ def _intensities(settings: Keys) -> Sequence[Fraction | Open]:
         count = settings.get("decoys") + 1
     if count > 3:
         raise settings.error("intensities", f"is missing; the search chooses 3, not {count}")
-    chosen = [_open(settings, f"intensities[{k + 1}]") for k in range(min(count, 2))]
+    chosen: list[Fraction | Open] = [
+        _open(settings, f"intensities[{k + 1}]") for k in range(min(count, 2))
+    ]
     return [*chosen, WEAKEST][:count]
 
 

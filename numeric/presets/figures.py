@@ -44,3 +44,8 @@ def arms(settings: Keys, default: str) -> tuple[arb, arb]:
     for name in (name for name in _WHOLE if name in settings):
         raise settings.error(own[0], f"give the loss of each arm or {name}, not both")
     return transmittance(settings.get(ARMS[0])), transmittance(settings.get(ARMS[1]))
+
+
+def tan_half(degrees: Fraction | None) -> Fraction:
+    angle = 90 - (90 - Fraction(degrees or 0)) % 180  # half a turn only flips the sign
+    return rounded(ball(angle / 360).tan_pi())

@@ -2,10 +2,9 @@
 
 from fractions import Fraction
 
-from certify.kernel.balls.scalar import ball
 from certify.kernel.model.claim import Setup
 from numeric.presets.base import Channel, Keys
-from numeric.presets.figures import rounded
+from numeric.presets.figures import tan_half
 from numeric.presets.qudits import Qudits
 
 
@@ -16,8 +15,7 @@ class SixFour(Qudits):
 
     def _channel(self, settings: Keys, dimension: int) -> dict[str, Fraction | None]:
         values = super()._channel(settings, dimension)
-        angle = 90 - (90 - settings.get("rotation_deg")) % 180  # half a turn only flips the sign
-        return values | {"tan_half_rotation": rounded(ball(angle / 360).tan_pi())}
+        return values | {"tan_half_rotation": tan_half(settings.get("rotation_deg"))}
 
     def written_channel(self, settings: Keys, setup: Setup) -> Channel:
         return {"matrix": setup.check().state}

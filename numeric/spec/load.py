@@ -21,10 +21,13 @@ from certify.kernel.model.honest import HonestRun, State
 from certify.kernel.model.optical import Optical
 from certify.kernel.model.presets import Preset
 from certify.kernel.model.protocol import Protocol, dimension_of
+from certify.kernel.model.receiver import LOST
 from certify.kernel.verify import PRECISION_LOCK
 from certify.work import precisions
 from numeric.presets.choice import PRESETS, family_of
 from numeric.spec.channel import honest_field
+from numeric.spec.devices.corners import check_corners
+from numeric.spec.length import sifted_rounds
 from numeric.spec.model import Json, Spec
 from numeric.spec.protocol import protocol_field
 from numeric.spec.remedies import with_remedy
@@ -36,6 +39,7 @@ Source = str | os.PathLike[str] | Mapping[str, object] | None
 # The kernel speaks of a claim's JSON; the user wrote a spec.
 _WORDING = (
     (r"^claim\.", ""),
+    (r"^protocol\.signals\b", "laser.signals"),
     (r"^honest\b", "channel"),
     (r"must be an object$", "must be a table"),
     (r"must be a string$", "must be one number or word"),
@@ -94,9 +98,15 @@ def _build(settings: Settings) -> Spec:
     _check_work(setup)
     run = setup.check()
     _check_premises(settings, spec, run)
+    if isinstance(setup.protocol, Optical):
+        check_corners(setup.protocol, _gain(run))
+    if spec.sifted_bits:
+        spec = replace(spec, rounds=sifted_rounds(spec.sifted_bits, run))
     if spec.test == "linear":
         spec = replace(spec, inequalities=inequalities(settings.optional(INEQUALITIES), run.rounds))
-    return replace(spec, defaults=settings.defaults, notes=tuple(map(plain, settings.notes)))
+    return replace(
+        spec, defaults=settings.defaults, notes=tuple(dict.fromkeys(map(plain, settings.notes)))
+    )
 
 
 def _shape(field: Json, left_open: list[str]) -> Preset | Protocol | Optical:
@@ -115,6 +125,11 @@ def _check_work(setup: Setup) -> None:
     """Refuse, before any long check, a setup for which even the cheapest claim is too much work."""
     claim = AsymptoticClaim(setup, False, Fraction(1), Fraction(0), None)
     precisions(claim, Witness({}, ()))
+
+
+def _gain(run: HonestRun) -> float:
+    lost = sum(p for label, p in run.distribution().items() if label.endswith(f"/{LOST}"))
+    return max(float(1 - lost), 1e-30)
 
 
 def _check_premises(settings: Settings, spec: Spec, run: HonestRun) -> None:

@@ -1,16 +1,21 @@
 """What the user asked for, checked and with its defaults filled in."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal
 
+from flint import ctx
+
+from certify import limits
 from certify.format.fields import Field
 from certify.format.setup import read_setup
 from certify.kernel.model.acceptance import Inequality
 from certify.kernel.model.claim import Setup
+from certify.kernel.verify import PRECISION_LOCK
 from numeric.presets.base import Design, Family
 from numeric.presets.choice import family_of
+from numeric.spec.length import sifted_rounds
 
 Json = dict[str, Any]
 TestCount = int | Literal["expected"]  # "expected" is γn, rounded up
@@ -38,6 +43,8 @@ class Spec:
     max_tests: TestCount | None = None
     fixed_tests: TestCount | None = None
     inequalities: tuple[Inequality, ...] = ()  # each with a weight for every label
+    clock_rate: Fraction | None = None  # in Hz; no claim depends on it
+    sifted_bits: int | None = None  # if given, `rounds` are those of the stand-in design
     defaults: Mapping[str, str] = field(default_factory=dict)  # the defaults that were used
     notes: tuple[str, ...] = ()  # for the user, such as the misfit of measured frequencies
 
@@ -53,3 +60,13 @@ class Spec:
 
     def setup(self, design: Design | None = None) -> Setup:
         return read_setup(Field(self.fields(design), "claim"))
+
+    def rounds_at(self, design: Design) -> int | None:
+        if self.sifted_bits is None or not self.open:
+            return self.rounds
+        with PRECISION_LOCK, ctx.workprec(limits.PRECISIONS[1]):
+            return sifted_rounds(self.sifted_bits, self.setup(design).check())
+
+    def fixed(self, design: Design) -> "Spec":
+        """The same spec with nothing open."""
+        return replace(self, **self.fields(design), open=(), rounds=self.rounds_at(design))

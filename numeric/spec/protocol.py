@@ -2,9 +2,13 @@
 
 from certify import limits
 from certify.format.fields import Field
+from certify.format.numbers import rational_text
+from certify.format.optics import PAIR_SOURCE
 from certify.format.setup import ENTANGLED, PREPARED
 from numeric.presets.base import stated
 from numeric.presets.choice import PRESETS
+from numeric.spec.devices.receiver import is_written_out, receivers, written_receivers
+from numeric.spec.devices.signals import SIGNALS, source_fields
 from numeric.spec.model import Json
 from numeric.spec.settings import Settings
 from numeric.spec.values import (
@@ -30,21 +34,15 @@ def protocol_field(settings: Settings) -> Json:
 
 def _written_out(settings: Settings) -> Json:
     parties = [party for party in ("alice", "source") if f"protocol.{party}" in settings]
-    if not parties:
-        raise settings.error(
-            "preset", "is missing; name one, or write out alice (or source) and bob"
-        )
-    if len(parties) > 1:
-        raise settings.error("protocol.source", "give this or protocol.alice, not both")
-    field: Json = {"kind": PREPARED if parties == ["source"] else ENTANGLED}
-    if "name" in settings:
-        field["name"] = settings.optional("name")
-    for party in (*parties, "bob"):
-        outcomes = settings.required(f"protocol.{party}", "list the outcomes of the measurement")
-        field[party] = [_outcome(outcome) for outcome in outcomes.items(limits.OUTCOMES)]
+    field: Json = {"kind": None} | (
+        {"name": settings.optional("name")} if "name" in settings else {}
+    )
+    field |= _sides(settings, parties) if parties else _devices(settings)
     field["key"] = _pairs(settings.required("protocol.key", 'list its pairs, as in [["Z", "Z"]]'))
     if "protocol.test" in settings:
         field["test"] = _pairs(settings.optional("protocol.test"))
+    elif not parties:
+        raise settings.error("protocol.test", 'is missing; list its pairs, as in [["X", "X"]]')
     else:
         field |= stated({"test_probability": settings.design("test_probability")})
     field["statistics"] = settings.get("statistics")
@@ -54,6 +52,40 @@ def _written_out(settings: Settings) -> Json:
             only(entry, ("pair", "map"))
         field["key_map"] = maps.value
     return field
+
+
+def _sides(settings: Settings, parties: list[str]) -> Json:
+    if len(parties) > 1:
+        raise settings.error("protocol.source", "give this or protocol.alice, not both")
+    field: Json = {"kind": PREPARED if parties == ["source"] else ENTANGLED}
+    for party in (*parties, "bob"):
+        outcomes = settings.required(f"protocol.{party}", "list the outcomes of the measurement")
+        field[party] = [_outcome(outcome) for outcome in outcomes.items(limits.OUTCOMES)]
+    return field
+
+
+def _devices(settings: Settings) -> Json:
+    """Signals and a receiver, or else a pair source between two receivers."""
+    written = is_written_out(settings)
+    if SIGNALS in settings:
+        field, parties = source_fields(settings), {"bob": "p_z_bob"}
+    elif "protocol.key" in settings and (written or "receiver" in settings):
+        if given := settings.unused("laser"):
+            raise settings.error(SIGNALS, f"is missing; with no preset, {given[0]} needs them")
+        field, parties = {"kind": PAIR_SOURCE}, {"alice": "p_z", "bob": "p_z_bob"}
+    else:
+        cause = "is missing; name one, or write out alice (or source) and bob, or a laser's signals"
+        raise settings.error("preset", cause)
+    if "protocol.bob" in settings:
+        cause = "does not apply to pulses of light; describe Bob's receiver in [detectors]"
+        raise settings.error("protocol.bob", cause)
+    if written:
+        return field | written_receivers(settings, *parties)
+    if "p_z" in settings and "p_z_bob" not in settings:
+        parties["bob"] = "p_z"
+    why = "give the probability that the receiver measures Z"
+    p_z = {party: rational_text(settings.required(name, why)) for party, name in parties.items()}
+    return field | receivers(settings, p_z)
 
 
 def _pairs(field: Field) -> object:

@@ -9,6 +9,7 @@ from certify.kernel.model.acceptance import Inequality
 from certify.kernel.model.claim import EAT_RENYI, WEIGHTED_RENYI
 from certify.kernel.model.rounds import Rounds
 from numeric.spec.keys import EXPECTED, KEYS
+from numeric.spec.length import stated_rounds
 from numeric.spec.model import Json
 from numeric.spec.settings import Settings
 from numeric.spec.values import only, without_percent
@@ -26,9 +27,10 @@ _HOMES = {
 
 def run_fields(settings: Settings, optical: bool) -> Json:
     """The fields of a Spec that describe the run, except for the inequalities."""
-    rounds = settings.required("rounds", f'give a number such as 1e8, or "{ASYMPTOTIC}"')
+    rounds = stated_rounds(settings)
     unused = ("secrecy", "correctness", "ec_efficiency", "abort_probability")
     fields = {name: Fraction(str(KEYS[name].default)) for name in unused} | {"leak_bits": None}
+    fields |= {name: settings.optional(name) for name in ("clock_rate", "sifted_bits")}
     if rounds != ASYMPTOTIC and "leak_bits" in settings:
         fields["leak_bits"] = settings.optional("leak_bits")
     else:
@@ -40,7 +42,7 @@ def run_fields(settings: Settings, optical: bool) -> Json:
         _check_optical(settings, rounds != ASYMPTOTIC)
     if rounds == ASYMPTOTIC:
         return fields | _asymptotic(settings, optical)
-    return fields | _finite(settings, rounds)
+    return fields | _finite(settings, int(rounds))
 
 
 def _check_optical(settings: Settings, finite: bool) -> None:
@@ -73,7 +75,8 @@ def _finite(settings: Settings, rounds: int) -> Json:
     if bound == WEIGHTED_RENYI:
         fields["alpha"] = settings.optional("alpha")
     fields |= _acceptance(settings, bound, test)
-    if fields.get("fixed_tests") not in (None, EXPECTED) and fields["fixed_tests"] > rounds:
+    counted = "sifted_bits" not in settings and fields.get("fixed_tests") not in (None, EXPECTED)
+    if counted and fields["fixed_tests"] > rounds:
         raise settings.error("fixed_tests", f"is more than the {rounds:,} rounds")
     if settings.optional("test_probability") == 0:
         cause = "must be above 0 in a finite run; leave it out to have it optimised"

@@ -1,11 +1,9 @@
 """Whether a true claim is the one that was asked for. A worker or a folder may offer any."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
-from dataclasses import fields
-from fractions import Fraction
+from collections.abc import Iterator
+from dataclasses import fields, replace
 from math import ceil
-from typing import Any
 
 from certify import __version__
 from certify.certificate import Result
@@ -14,37 +12,25 @@ from certify.kernel.model.claim import AsymptoticClaim, FiniteClaim, RenyiBound
 from certify.kernel.model.honest import HonestRun
 from numeric.acceptance.choice import acceptance_of
 from numeric.bounds.block import Block
+from numeric.presets.base import Design
 from numeric.search.search import arithmetic
 from numeric.spec.keys import EXPECTED
 from numeric.spec.model import Spec
 
-Design = Mapping[str, Any]  # a Fraction for each name, or a tuple of them for a list
 Checks = Iterator[tuple[str, bool]]
+_UNASKED = ("defaults", "notes", "clock_rate")
 
 
 def identity(spec: Spec) -> str:
     """The same for specs that ask for the same search. It covers the method, as no claim does."""
-    asked = [getattr(spec, f.name) for f in fields(spec) if f.name not in ("defaults", "notes")]
+    asked = [getattr(spec, f.name) for f in fields(spec) if f.name not in _UNASKED]
     return hashlib.sha256(ascii([__version__, *asked]).encode()).hexdigest()[:12]
 
 
 def design(spec: Spec, result: Result) -> Design:
     """The values that a verified claim gives to the spec's open parameters."""
     claim = result._document["statement"]["claim"]
-    stated = dict(_entries({part: claim.get(part) for part in ("protocol", "honest")}))
-    return {name: _numbers(stated[name]) for name in spec.open}
-
-
-def _entries(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    """At any depth, outermost last. A wrong find only makes the claim differ from the spec."""
-    for value in table.values():
-        if isinstance(value, Mapping):
-            yield from _entries(value)
-    yield from table.items()
-
-
-def _numbers(value: Any) -> Fraction | tuple[Fraction, ...]:
-    return tuple(map(Fraction, value)) if isinstance(value, list) else Fraction(value)
+    return spec.family.design({"protocol": spec.protocol, "honest": spec.honest}, claim, spec.open)
 
 
 def difference(spec: Spec, result: Result) -> str | None:
@@ -56,12 +42,13 @@ def difference(spec: Spec, result: Result) -> str | None:
 def _checks(spec: Spec, result: Result) -> Checks:
     written, claim = result._document["statement"]["claim"], result._claim
     try:
-        expected = spec.fields(design(spec, result))
-    except (KeyError, TypeError, ValueError):
+        expected = spec.fields(chosen := design(spec, result))
+    except (LookupError, TypeError, ValueError):
         yield "protocol", False
         return
     for part, content in expected.items():
         yield "channel" if part == "honest" else part, written.get(part) == content
+    spec = replace(spec, rounds=spec.rounds_at(chosen))
     yield "rounds", spec.rounds == (claim.rounds if isinstance(claim, FiniteClaim) else None)
     if isinstance(claim, AsymptoticClaim):
         yield "ec_efficiency", claim.ec_efficiency == spec.ec_efficiency

@@ -12,9 +12,9 @@ from certify.format.numbers import rational_text, rounded_down, rounded_up
 from certify.words.figures import shown_abort
 from numeric.batch.pool import explain
 from numeric.errors import NoKey
+from numeric.presets.base import Design
 from numeric.search.search import STOPPED_SHORT
 from numeric.sweeps import grid
-from numeric.sweeps.match import Design
 from numeric.sweeps.store import FOLDER, Proved
 
 Verdict = Literal["certified", "no-key", "invalid", "failed"]
@@ -86,10 +86,7 @@ def _certified(point: grid.Point, proved: Proved) -> SweepRow:
 def record(each: SweepRow) -> dict[str, object]:
     """The row for JSON. Paths start from the output folder."""
     point = {name: grid.text(value) for name, value in each.point.items()}
-    design = {
-        name: list(map(rational_text, value)) if isinstance(value, tuple) else rational_text(value)
-        for name, value in each.design.items()
-    }
+    design = {name: rational_text(value) for name, value in each.design.items()}
     return {"point": point, **_findings(each), "design": design, "reused": each.reused}
 
 
@@ -125,9 +122,5 @@ def _cells(each: SweepRow, chosen: list[str]) -> list[str]:
     return [
         *map(grid.text, each.point.values()),
         *("" if x is None else str(x) for x in _findings(each).values()),
-        *(_chosen(each.design.get(name, ())) for name in chosen),
+        *(rational_text(each.design[name]) if name in each.design else "" for name in chosen),
     ]
-
-
-def _chosen(value: Fraction | tuple[Fraction, ...]) -> str:
-    return " ".join(map(rational_text, value if isinstance(value, tuple) else [value]))

@@ -18,6 +18,7 @@ from certify.signing.sshsig import PublicKey
 from certify.words.findings import cautions
 from numeric.api import prove_spec
 from numeric.batch.pool import run_all
+from numeric.presets.base import Design
 from numeric.search.search import STOPPED_SHORT
 from numeric.spec.model import Spec
 from numeric.sweeps import match
@@ -41,7 +42,7 @@ class Proved:
     key_length: int | None
     key_rate: Fraction
     abort_probability: Fraction | None
-    design: match.Design
+    design: Design
     cautions: tuple[str, ...]
     reused: bool
     stopped_short: bool  # known only to the run that searched

@@ -82,7 +82,6 @@ def _rows_of_the_page():
     return rows
 
 
-@pytest.mark.xfail(reason="the page lacks the keys that no protocol takes yet", strict=True)
 def test_the_page_lists_each_key():
     assert _rows_of_the_page().keys() == {key.path for key in KEYS.values()} | set(STRUCTURED)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from certify.errors import InputError
-from certify.kernel.model.presets import CHANNELS
+from certify.format.setup import PRESETS
 from numeric.spec.load import load_spec
 from numeric.spec.presets import describe_presets, written_out
 
@@ -142,7 +142,7 @@ def test_a_state_too_long_to_read_back_is_not_written_out():
 
 def test_the_listing_has_each_preset_with_labels_and_defaults():
     blocks = {block.partition(":")[0]: block for block in describe_presets().split("\n\n")}
-    assert blocks.keys() == CHANNELS.keys()
+    assert blocks.keys() == set(PRESETS)
     assert "ok, error, no_click" in blocks["pm-bb84"] and "default 1e-7" in blocks["optical-bb84"]
 
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from types import SimpleNamespace
 
 import pytest
 
@@ -80,18 +79,6 @@ def test_the_identity_has_the_method_but_not_the_spelling():
     assert match.identity(spec("ball", method="algorithm-1")) != plain
 
 
-def test_open_lists_are_read_back_and_all_else_is_compared():
-    def fields(design, shares=("0.5", "0.5")):
-        laser = {"intensities": [str(x) for x in design["intensities"]]}
-        return {"protocol": {"laser": laser}, "honest": {"shares": list(shares)}}
-
-    design = {"intensities": (Fraction(1, 2), Fraction(1, 10))}
-    asked = SimpleNamespace(**vars(spec("asymptotic")) | {"open": tuple(design), "fields": fields})
-    found = replace(result("asymptotic"), _document={"statement": {"claim": fields(design)}})
-    assert (match.design(asked, found), match.difference(asked, found)) == (design, None)
-    asked.fields = lambda design: fields(design, ["1"])
-    assert match.difference(asked, found) == "channel"
-    asked.fields = lambda design: fields(design) | {"counts": ["3"]}
-    assert match.difference(asked, found) == "counts"
-    asked.fields = fields
-    assert match.difference(asked, replace(found, _claim=object())) == "kind of claim"
+def test_a_claim_of_another_kind_does_not_pass():
+    found = replace(result("asymptotic"), _claim=object())
+    assert match.difference(spec("asymptotic"), found) == "kind of claim"

@@ -1,15 +1,10 @@
 """The [channel] section of an optical protocol, as the `honest` field of a claim."""
 
-from fractions import Fraction
-
-from flint import arb
-
 from certify.format.numbers import rational_text
 from certify.format.optics import LINK
-from certify.kernel.balls.scalar import ball
 from certify.kernel.model.receiver import IDENTICAL
 from numeric.presets.base import Json, Keys, stated
-from numeric.presets.figures import ARMS, arms, loss, rounded, transmittance
+from numeric.presets.figures import ARMS, arms, loss, rounded, tan_half, transmittance
 from numeric.spec.devices.profile import read_profile
 from numeric.spec.devices.ranges import designed
 from numeric.spec.devices.receiver import identical_detectors
@@ -29,7 +24,7 @@ def link_field(settings: Keys, protocol: Json) -> Json:
     else:
         field |= stated({"transmittance": rounded(loss(settings, "loss_db"))})
     field["misalignment"] = rational_text(settings.get("misalignment"))
-    field["tan_half_rotation"] = rational_text(_tan_half(settings.optional("rotation_deg") or 0))
+    field["tan_half_rotation"] = rational_text(tan_half(settings.optional("rotation_deg")))
     return field | (identical_detectors(settings) if protocol["bob"]["kind"] == IDENTICAL else {})
 
 
@@ -46,9 +41,3 @@ def _arms(settings: Keys) -> Json:
 def _profile(settings: Keys) -> Json:
     parts = read_profile(settings)
     return {"profile": [stated({"share": share, "transmittance": eta}) for share, eta in parts]}
-
-
-def _tan_half(degrees: Fraction) -> Fraction:
-    """Half a turn only changes the sign of a ket."""
-    angle = (degrees + 90) % 180 - 90
-    return rounded((arb.pi() * ball(Fraction(angle) / 360)).tan()) if angle else Fraction(0)

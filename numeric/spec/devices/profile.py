@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime, timedelta
 from fractions import Fraction
 from itertools import pairwise
@@ -100,7 +101,8 @@ def _link_reader(table: Table, column: int, is_loss: bool) -> Callable[[str], Fr
     in_db = is_loss or symbol.lower() == "db"
     if not in_db and symbol not in ("", PERCENT):
         raise InputError(f"the unit of {quoted(table.header[column])} must be dB, % or none")
-    reader = Reader(KEYS["loss_db" if in_db else "white_noise"], table.delimiter, symbol)
+    key = KEYS["loss_db"] if in_db else replace(KEYS["transmittance"], within="[0, 1]")
+    reader = Reader(key, table.delimiter, symbol)
     # A link budget writes a loss of 30 dB as −30 dB.
     cells = (row.cells[column] for row in table.rows)
     gains = in_db and all(re.match(r"[-−–]|0+([.,]0*)?$", cell) for cell in cells)
