@@ -21,7 +21,8 @@ ENTRY_POINTS = "qkd_certify.commands"
 SEARCH_COMMANDS = ("prove", "presets", "sweep", "audit")
 _EXIT = (
     "Exit status: 0 when all holds; 1 when a claim is not established, a signature or the policy "
-    "fails, or there is no key; 2 when the input or the call cannot be used."
+    "fails, or a run gets no key; 2 when the input or the call cannot be used. A true claim with "
+    "a warning, such as an asymptotic rate below zero, has the status 0."
 )
 
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from certify.certificate import Result
+from certify.counts.leverage import leverage
 from certify.format.numbers import rational_text, rounded_down, rounded_up
 from certify.kernel.model.acceptance import (
     Acceptance,
@@ -75,6 +76,7 @@ def _figures(result: Result, proof: Proof) -> dict[str, Any]:
             "rounds": claim.rounds,
             "leak_bits": claim.leak_bits,
             **epsilons(claim),
+            "leverage": rounded_up(lever.share) if (lever := leverage(proof)) else None,
             "acceptance": {"kind": claim.acceptance.kind, **_acceptance(claim.acceptance)},
         }
     if isinstance(claim, AsymptoticClaim):

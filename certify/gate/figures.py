@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
+from certify.counts.leverage import leverage
 from certify.format.optics import WRITTEN_OUT
 from certify.kernel.model.claim import FiniteClaim
 from certify.kernel.model.protocol import Range
@@ -32,6 +33,12 @@ def _or(figure: Fraction | None, reason: str) -> Figure:
 
 def _abort(proof: Proof) -> Figure:
     return _or(proof.abort_probability, _ASYMPTOTIC if proof.honest else _OVER)
+
+
+def _leverage(proof: Proof) -> Figure:
+    if not isinstance(proof.claim, FiniteClaim):
+        return _ASYMPTOTIC
+    return found.share if (found := leverage(proof)) else None  # a ball has no score to lean on
 
 
 def _efficiency(proof: Proof) -> Figure:
@@ -93,6 +100,7 @@ FIGURES: dict[str, Callable[[Proof], Figure]] = {
     "max_correctness": _stated("correctness"),
     "max_abort_probability": _abort,
     "min_ec_efficiency": _efficiency,
+    "max_leverage": _leverage,
     "min_error_rate": _error_rate,
     "min_loss_db": _loss,
     "min_intensity_tolerance": _intensity_tolerance,

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from certify.counts.leverage import leverage
+from certify.files.text import quoted
 from certify.kernel.model.claim import Claim, FiniteClaim
 from certify.kernel.model.receiver import IDENTICAL
 from certify.kernel.verify import Proof
@@ -19,6 +21,7 @@ SMALL_ERROR_RATE = Fraction(1, 1000)
 
 def proof_cautions(proof: Proof) -> Iterator[str]:
     claim = proof.claim
+    yield from _lever(proof)
     yield from _abort(proof)
     yield from _leak(proof)
     if proof.key_rate <= 0:
@@ -26,6 +29,17 @@ def proof_cautions(proof: Proof) -> Iterator[str]:
     if isinstance(claim, FiniteClaim):
         yield from _finite(claim)
     yield from _devices(claim)
+
+
+def _lever(proof: Proof) -> Iterator[str]:
+    if (found := leverage(proof)) and found.leans:
+        share = found.share
+        part = f"{at_most(100 * share)}% of" if share < 1 else f"{at_most(share, 4)} times"
+        yield (
+            f"the score leans on what the eavesdropper cannot change, most on {quoted(found.label)}"
+            f": a 0.01% error in the stated probabilities can move it by {part} the key, so a "
+            "device that is slightly off its model may pass with too many errors"
+        )
 
 
 def _abort(proof: Proof) -> Iterator[str]:

@@ -34,7 +34,8 @@ examples:
   certify prove decoy-bb84 --rounds 1e10 --loss-db 20 --intensity-tolerance 2% --costs
   certify prove spec.toml --rounds asymptotic --unsigned --json
 
-exit status: 0 certified; 1 no key, and nothing is written; 2 unusable input"""
+exit status: 0 certified, even an asymptotic rate below zero; 1 no key, and
+nothing is written; 2 unusable input"""
 
 
 def add(subparsers: options.Subparsers) -> None:

@@ -67,3 +67,22 @@ def test_a_leak_of_one_bit_is_warned_of_and_fails_a_rule_on_the_error_rate(tmp_p
     policy.write_text("min_ec_efficiency = 1.1\nmin_error_rate = 0.005")
     failure = "min_error_rate: required at least 0.005, actual 1e-9"
     assert verify_file(path, policy=policy).policy_failures == (failure,)
+
+
+@pytest.mark.parametrize(("name", "label"), [("lever", "discarded"), ("empty-label", "undetected")])
+def test_a_score_that_leans_is_warned_of_and_fails_a_strict_policy(tmp_path, name, label):
+    path, policy = FOLDER.parents[1] / "counts" / "data" / f"{name}.json", tmp_path / "policy.toml"
+    (record,) = certify("verify", path, "--json").records
+    (warning,) = record["warnings"]
+    assert f"most on '{label}': a 0.01% error" in warning
+    if (
+        name == "lever"
+    ):  # 18% of the rounds are discarded, and each scores 3,658 more than a key round
+        share = 1e-4 * 0.18 * 3658 / 0.6531
+        assert float(record["leverage"]) == pytest.approx(share, rel=0.01)
+        assert "by 10.1% of the key" in warning
+    policy.write_text("max_leverage = 0.01")
+    assert verify_file(path, policy=policy).message.startswith("max_leverage: required at most")
+    for kind in ("threshold", "variable", "ball"):
+        assert verify_certificate(certs.text(kind), policy=policy)
+    assert "actual unknown" in verify_certificate(certs.text("asymptotic"), policy=policy).message
