@@ -45,12 +45,12 @@ class Block:
         stated = needed if self.leak_bits is None else self.leak_bits / self.n
         return stated + ceil(-log_of(self.correctness)) / self.n
 
-    def leak_cap(self, honest: Corrected) -> int:
-        if self.leak_bits is not None:
-            return self.leak_bits
+    def leak_cap(self, honest: Corrected | None) -> int:
+        if self.leak_bits is not None or honest is None:  # a run that is over states its leak
+            return self.leak_bits or 0
         return ceil(upper(ball(self.ec_efficiency * self.n) * honest.correction_entropy()))
 
-    def claim(self, bound: Json, setup: Json, acceptance: Json, honest: Corrected) -> Json:
+    def claim(self, bound: Json, setup: Json, acceptance: Json, honest: Corrected | None) -> Json:
         """With a key length of 1, until the kernel's formulas have given the real one."""
         return {
             "key_length": "1",
@@ -61,5 +61,4 @@ class Block:
             "bound": bound,
             "protocol": setup["protocol"],
             "acceptance": acceptance,
-            "honest": setup["honest"],
-        }
+        } | ({"honest": setup["honest"]} if "honest" in setup else {})

@@ -29,7 +29,7 @@ def renyi_cost(block: Block, order: float) -> float:
 
 
 def renyi_claim(
-    block: Block, alpha: Fraction, setup: Json, acceptance: Json, honest: Corrected
+    block: Block, alpha: Fraction, setup: Json, acceptance: Json, honest: Corrected | None
 ) -> Json:
     """`setup` holds the claim's `protocol` and `honest`."""
     bound = {"kind": WEIGHTED_RENYI, "alpha": rational_text(alpha)}

@@ -1,30 +1,28 @@
 """From an optical spec to a verified statement."""
 
+from collections.abc import Iterator
 from fractions import Fraction
-from math import ceil
+from itertools import chain
 from typing import cast
 
-from flint import arb
-
-from certify.certificate import Result, check_text
-from certify.errors import InputError, Reason
-from certify.format.canonical import pretty
+from certify.certificate import Result
+from certify.errors import InputError
 from certify.format.numbers import rational_text
 from certify.format.statement import FORMAT, read_statement
 from certify.kernel.balls.scalar import lower
 from certify.kernel.bounds.asymptotic import Asymptotic as AsymptoticTheorem
-from certify.kernel.model.claim import AsymptoticClaim, FiniteClaim
+from certify.kernel.model.claim import AsymptoticClaim
 from certify.kernel.model.honest import HonestRun
 from certify.kernel.model.optical import Optical
-from certify.kernel.verify import finite_theorem, key_terms
 from numeric.bounds.asymptotic import Asymptotic
+from numeric.bounds.passing import MARGINS, first_passing, length_of, terms_of
 from numeric.bounds.renyi import renyi_claim
 from numeric.errors import NoKey
 from numeric.optics import advice
 from numeric.optics.design import Landscape
 from numeric.optics.draft import Draft, Task, draft_of
 from numeric.optics.station import Station
-from numeric.optics.witness import MARGINS, settle
+from numeric.optics.witness import settle
 from numeric.solver.decimals import places_for, round_down, texts
 from numeric.spec.model import Json, Spec
 
@@ -45,30 +43,23 @@ def prove(spec: Spec, advise: bool) -> tuple[Result, Draft]:
     draft = draft_of(exact.setting(point, rounded=True), ACCURACY)
     if task.finite and (missed := task.test.missed(draft.setting.statistics())):
         raise NoKey(f"no key: {missed}")
-    result = _finish(spec, draft) if draft.rate > 0 or not task.finite else None
-    if result is None:
+    statements = _statements(spec, draft)
+    first = next(statements, None) if draft.rate > 0 or not task.finite else None
+    if first is None:
         remedies = advice.remedies(rough, point, spec) if advise else ()
         raise NoKey(" ".join([advice.shortfall(draft), *remedies]))
-    return result, draft
+    return first_passing(chain([first], statements)), draft
 
 
-def _finish(spec: Spec, draft: Draft) -> Result | None:
-    """Back the scores off by a growing margin until the verifier passes them."""
-    design, result = draft.setting.run.design, Result()
+def _statements(spec: Spec, draft: Draft) -> Iterator[Json]:
+    """With ever more room to spare, as long as some key is left."""
+    design = draft.setting.run.design
     setup, fields = spec.setup(design), spec.fields(design)
     honest, protocol = setup.check(), cast(Optical, setup.protocol)
+    write = _finite if draft.setting.task.finite else _asymptotic
     for margin in MARGINS:
-        write = _finite if draft.setting.task.finite else _asymptotic
-        if (statement := write(draft, protocol, fields, honest, margin)) is None:
-            return None
-        result = check_text(pretty({"statement": statement, "signatures": []}), "certificate")
-        if result.verified:
-            return result
-        if result.reason not in (Reason.OPERATOR, Reason.MARGINAL):
-            break
-    if result.reason == Reason.LIMIT:
-        raise InputError(f"the certificate would be past a limit of the verifier: {result.message}")
-    raise NoKey(f"the search found no witness that the verifier passes: {result.message}")
+        if (statement := write(draft, protocol, fields, honest, margin)) is not None:
+            yield statement
 
 
 def _finite(
@@ -84,15 +75,8 @@ def _finite(
         "claim": claim,
         "witness": {"tradeoff": texts(scores)} | hints | witness,
     }
-    length = key_length(statement, honest)
+    length = length_of(terms_of(statement, honest.rounds, honest))
     return statement | {"claim": claim | {"key_length": str(length)}} if length > 0 else None
-
-
-def key_length(statement: Json, honest: HonestRun) -> int:
-    """By the kernel's own formulas."""
-    claim, witness = read_statement(statement)
-    theorem = finite_theorem(cast(FiniteClaim, claim), witness, honest.rounds)
-    return ceil(lower(sum(key_terms(theorem, honest).values(), arb(0)))) - 1
 
 
 def _asymptotic(

@@ -19,7 +19,6 @@ from numeric.solver.decimals import places_for, round_down
 from numeric.solver.many import objective_at
 from numeric.spec.model import Json
 
-MARGINS = (1, 1e3, 1e6)  # to try in turn, until the verifier passes one
 _BACK_OFF, _NOISE, _ROOM = 1e-9, 1e-13, 1e-10
 
 

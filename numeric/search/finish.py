@@ -21,10 +21,10 @@ from certify.kernel.bounds.asymptotic import Asymptotic
 from certify.kernel.model.claim import AsymptoticClaim, FiniteClaim
 from certify.kernel.model.honest import HonestRun
 from certify.kernel.verify import finite_theorem, key_terms
+from numeric.bounds import rounding
 from numeric.bounds.base import Draft
 from numeric.bounds.matrices import Rows, state_rows
 from numeric.errors import NoKey
-from numeric.search import rounding
 from numeric.solver.arrays import inner
 from numeric.solver.decimals import places_for, round_down
 from numeric.solver.entropy import VON_NEUMANN, Entropy

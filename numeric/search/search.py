@@ -59,6 +59,11 @@ def search(spec: Spec, advise: bool = True) -> Found:
 
 
 def _search(spec: Spec, advise: bool) -> Found:
+    if spec.observed is not None:
+        from numeric.observed.search import prove  # other claims need not wait for its import
+
+        result, estimate, poor = prove(spec, spec.observed, advise)
+        return Found(result, {}, tuple(poor), estimate)
     if isinstance(spec.setup().protocol, Optical):
         return _search_optics(spec, advise)
     honest = spec.setup().check()

@@ -25,7 +25,7 @@ class Objective:
     reach: float = 1  # about how large x may become
 
     def room(self, x: Array) -> Array:
-        return self.cone @ x - self.floor
+        return np.asarray(self.cone @ x - self.floor)
 
 
 @dataclass(frozen=True)

@@ -90,6 +90,20 @@ def _build(settings: Settings) -> Spec:
     if isinstance(shape, Protocol) and (mended := mended_sides(settings, shape)):
         protocol |= mended
         shape = _shape(protocol, settings.open)
+    if "counts" in settings:
+        from numeric.spec.observed import observed_spec  # other specs need not wait for its import
+
+        spec = observed_spec(settings, protocol)
+        if isinstance(shape, Optical):
+            check_corners(shape, 1e-3)
+    else:
+        spec = _planned(settings, protocol, shape)
+    notes = tuple(dict.fromkeys(map(plain, settings.notes)))
+    return replace(spec, defaults=settings.defaults, notes=notes)
+
+
+def _planned(settings: Settings, protocol: Json, shape: Preset | Protocol | Optical) -> Spec:
+    """A run that is still to come, with its honest channel and its acceptance test."""
     honest = honest_field(settings, protocol, shape)
     spec = Spec(
         protocol, honest, tuple(settings.open), **run_fields(settings, isinstance(shape, Optical))
@@ -104,9 +118,7 @@ def _build(settings: Settings) -> Spec:
         spec = replace(spec, rounds=sifted_rounds(spec.sifted_bits, run))
     if spec.test == "linear":
         spec = replace(spec, inequalities=inequalities(settings.optional(INEQUALITIES), run.rounds))
-    return replace(
-        spec, defaults=settings.defaults, notes=tuple(dict.fromkeys(map(plain, settings.notes)))
-    )
+    return spec
 
 
 def _shape(field: Json, left_open: list[str]) -> Preset | Protocol | Optical:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from flint import ctx
 
@@ -16,6 +16,9 @@ from certify.kernel.verify import PRECISION_LOCK
 from numeric.presets.base import Design, Family
 from numeric.presets.choice import family_of
 from numeric.spec.length import sifted_rounds
+
+if TYPE_CHECKING:
+    from certify.counts.tally import Tally
 
 Json = dict[str, Any]
 TestCount = int | Literal["expected"]  # "expected" is γn, rounded up
@@ -45,6 +48,7 @@ class Spec:
     inequalities: tuple[Inequality, ...] = ()  # each with a weight for every label
     clock_rate: Fraction | None = None  # in Hz; no claim depends on it
     sifted_bits: int | None = None  # if given, `rounds` are those of the stand-in design
+    observed: "Tally | None" = None  # the counts of a run that is over, which has no `honest`
     defaults: Mapping[str, str] = field(default_factory=dict)  # the defaults that were used
     notes: tuple[str, ...] = ()  # for the user, such as the misfit of measured frequencies
 
@@ -54,6 +58,8 @@ class Spec:
 
     def fields(self, design: Design | None = None) -> Json:
         """The claim's `protocol` and `honest`, with this design or else with the stand-ins."""
+        if self.observed is not None:
+            return {"protocol": self.protocol}
         values = self.family.stand_in(self.open) if design is None else design
         chosen = {name: values[name] for name in self.open}
         return self.family.fields(self.protocol, self.honest, chosen)
