@@ -11,7 +11,7 @@ from certify.kernel.model.protocol import Protocol, check_side, dimension_of
 from certify.kernel.model.rounds import check_protocol
 from numeric.presets.choice import PRESETS
 from numeric.presets.figures import rounded, transmittance
-from numeric.spec.devices.link import link_field
+from numeric.spec.devices.link import LINK_KEYS, link_field
 from numeric.spec.frequencies import fitted_state
 from numeric.spec.mend import mended
 from numeric.spec.model import Json
@@ -27,7 +27,10 @@ def honest_field(settings: Settings, stated: Json, shape: Preset | Protocol | Op
     preset = PRESETS.get(stated.get("preset", ""))
     forms = [form for form in _FORMS if form in settings and (not preset or preset.takes_state)]
     if isinstance(shape, Optical):
-        field, what = link_field(settings, stated), preset.name if preset else "these devices"
+        field = link_field(settings, stated)
+        what = (
+            f"{preset.name if preset else 'these devices'}, whose link takes {', '.join(LINK_KEYS)}"
+        )
     elif forms:
         field = _given_state(settings, _written(shape), forms[0])
         what = f"a channel given by {forms[0]}"

@@ -3,7 +3,9 @@
 import tomllib
 from decimal import Decimal
 from fractions import Fraction
+from math import exp, prod
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 import pytest
@@ -157,7 +159,37 @@ PROBABILITIES = {
 }
 
 
+def dark(mean, *dark_counts):
+    """The chance of no click, if this many photons are seen on average."""
+    return exp(-mean) * prod(1 - d for d in dark_counts)
+
+
+def over_the_pass():
+    rows = (EXAMPLES / "satellite-pass.csv").read_text().split()[1:]
+    losses = [float(row.partition(",")[2]) for row in rows]
+    return fmean(dark(0.5 * 0.6 * 10 ** (-loss / 10), 5e-8, 5e-8) for loss in losses)
+
+
+# The share of Z1 and, for those pulses, the chance of no click. An open design has its stand-ins.
+SEEN = (0.612 + 0.004 + 0.0362 + 0.0318, 0.003 + 0.587 + 0.0341 + 0.0334)
+MEASURED = [dark(0.5 * 10**-1.8 * x, 1e-7, 2e-7, 1e-7, 3e-7) for x in SEEN]
+LOST = {
+    "laser-three-states": (0.63, dark(0.005, 1e-7, 1e-7)),
+    "laser-flawed-states": (0.72, dark(0.005, 1e-7, 1e-7)),
+    "laser-uneven-intensities": (0.72, fmean(dark(x, 1e-7, 1e-7) for x in (0.0051, 0.0049))),
+    "measured-receiver": (0.63, fmean(MEASURED)),
+    "data-sheet": (0.7 / 3, dark(0.5 * 0.8 * 10**-1.8, 1e-7, 1e-7)),
+    "satellite-pass": (0.7 / 3, over_the_pass()),
+}
+
+
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_an_example_has_the_statistics_that_it_describes(path):
-    label, probability = PROBABILITIES[path.stem]
-    assert load_spec(path).setup().check().probability(label).fraction() == probability
+    run = load_spec(path).setup().check()
+    if path.stem in LOST:
+        share, silent = LOST[path.stem]
+        clicks = 1 - float(run.probability("Z1/lost").fraction()) / share
+        assert clicks == pytest.approx(1 - silent, rel=1e-5)
+    else:
+        label, probability = PROBABILITIES[path.stem]
+        assert run.probability(label).fraction() == probability

@@ -21,6 +21,7 @@ from numeric.spec.units import PERCENT, SECOND, read_quantity, split_header
 
 BINS = 24
 MOST_ROWS = 200_000
+_DAY = 86_400
 _GAP = 20  # a step of this many usual ones may be a pause
 _TIME = re.compile(r"t|utc|seconds?|secs?|date_?time|(\w+_)?time(_?stamp)?(_\w+)?")
 _LOSS = re.compile(r"(\w+_)?(loss(es)?|attenuation)|db")
@@ -78,12 +79,16 @@ def _samples(table: Table, name: str) -> dict[Fraction, Fraction]:
     if not 1 <= len(table.rows) <= MOST_ROWS:
         raise InputError(f"{name}: must have from 1 to {MOST_ROWS:,} rows below its header")
     read, samples = _link_reader(table, link, is_loss), dict[Fraction, Fraction]()
+    last, days = Fraction(0), 0
     for row in table.rows:
         column = when
         try:
             if row.overflow:
                 raise InputError("has more cells than the header; is a decimal comma not quoted?")
             time, column = _time(row.cells[when], table.delimiter), link
+            if _CLOCK.fullmatch(row.cells[when]):  # a pass may cross midnight
+                days, last = days + (last - time > _DAY / 2), time
+                time += days * _DAY
             eta, column = read(row.cells[link]), when
             if samples.setdefault(time, eta) != eta:
                 raise InputError(f"{quoted(row.cells[when])} stands in an earlier row too")
