@@ -1,16 +1,20 @@
-"""The key that one run may keep, from a verified claim and the run's counts. No witness is used."""
+"""The key that one run may keep, from a verified claim and the run's counts. No witness is used.
 
-import operator
-from collections.abc import Iterable, Mapping, Sequence
+`verify` imports this file, so the package `counts` is loaded only where a run is judged.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
 from math import floor
-from typing import SupportsIndex
+from typing import TYPE_CHECKING, SupportsIndex
 
 from flint import ctx
 
 from certify import limits
 from certify.certificate import Result
 from certify.errors import InputError, Reason, Rejected
-from certify.files.text import quoted
+from certify.frozen import Frozen
 from certify.kernel.balls.scalar import upper
 from certify.kernel.bounds.renyi import hashing_cost
 from certify.kernel.model.acceptance import (
@@ -24,10 +28,19 @@ from certify.kernel.model.acceptance import (
     dot,
 )
 from certify.kernel.model.claim import FiniteClaim, RenyiBound
-from certify.kernel.model.rounds import KEY, Rounds
+from certify.kernel.model.rounds import Rounds
 from certify.kernel.verify import PRECISION_LOCK
 
-MOST_NAMED = 12
+if TYPE_CHECKING:
+    from certify.counts.tally import Tally
+
+
+class Verdict(Frozen):
+    """The key's length: 0 if any counts are a `misfit`, or are `foreign` to an observed run."""
+
+    length: int
+    misfit: tuple[str, ...] = ()
+    foreign: tuple[str, ...] = ()
 
 
 def key_length(
@@ -35,27 +48,57 @@ def key_length(
 ) -> int:
     """The bits that a run with these counts may keep. Zero means abort.
 
-    The certificate must be fixed before the run. `leak_bits` replaces the claim's cap on error
+    The certificate must be fixed before the run. `counts` goes by label, or by names such as
+    `n_Z_mu`. Counts that no attack can give abort. `leak_bits` replaces the claim's cap on error
     correction, for a variable length only. Raises Rejected if the result is not verified, and
     InputError if the counts are not those of one run of this claim.
     """
+    from certify.counts.table import mapping_tally
+
     claim, rounds = finite_claim(result)
-    cap, test = leak_cap(claim, leak_bits), claim.acceptance
-    checked = check_counts(counts.items(), rounds.labels, claim.rounds)
+    cap = leak_cap(claim, leak_bits)
+    return judge(result, mapping_tally(counts, claim, rounds), cap).length
+
+
+def judge(result: Result, tally: Tally, cap: int) -> Verdict:
+    from certify.counts.misfit import misfit
+
+    claim, rounds = finite_claim(result)
+    test, length = claim.acceptance, claim.key_length
     if isinstance(test, Observed):
-        raise InputError("this certificate is about one run that is over, and gives no other a key")
-    if isinstance(test, VariableLength):
-        length = _variable_length(claim, test.weights, checked, cap)
-    else:
-        accepted = accepts(test, checked, sum(checked[label] for label in rounds.tests))
-        length = claim.key_length if accepted else 0
+        if foreign := tally.differences(test.counters):
+            return Verdict(0, foreign=foreign)
+    elif isinstance(test, VariableLength):
+        length = _variable_length(claim, test.weights, tally.worst(test.weights), cap)
+    elif not all(accepts(*case) for case in worst_cases(test, tally, rounds)):
+        length = 0
+    honest = result._proof.expected if result._proof else None
+    unfit = tuple(misfit(claim.setup, rounds, tally.counters, honest))
     # A secret key longer than the raw key has negligible probability under any attack.
-    if length > checked[KEY] * (len(rounds.key_symbols) - 1).bit_length():
+    keyed = tally.most(rounds.key_labels)
+    if length > keyed * (len(rounds.key_symbols) - 1).bit_length():
         raise InputError(
-            f"these counts would give {length:,} bits from {checked[KEY]:,} key rounds, more than "
-            "the raw key holds, so they do not fit this protocol; are labels swapped?"
+            f"these counts would give {length:,} bits from {keyed:,} key rounds, more than the raw "
+            "key holds, so they do not fit this protocol; are labels swapped?"
+            + "".join(f" {line}." for line in unfit)
         )
-    return length
+    return Verdict(0 if unfit else length, unfit)
+
+
+def worst_cases(test: Test, tally: Tally, rounds: Rounds) -> Iterator[tuple[Test, Counts, int]]:
+    """Each part of a test, with the counts and the test rounds in the tally that fare worst."""
+    tests = tally.most(rounds.tests)
+    if isinstance(test, Linear):
+        yield from ((Linear((row,)), tally.worst(row.weights), tests) for row in test.inequalities)
+    elif not isinstance(test, Ball):
+        yield test, tally.worst(test.inequality.weights), tests
+    elif tests + tally.most(set(rounds.labels) - set(rounds.tests)) == tally.rounds:
+        yield test, tally.worst(dict.fromkeys(rounds.labels, 0) | dict(test.centre)), tests
+    else:
+        raise InputError(
+            "this test needs the number of test rounds, which the table pools with other rounds; "
+            "give counts by label"
+        )
 
 
 def accepts(test: Test, counts: Counts, tests: int) -> bool:
@@ -83,6 +126,8 @@ def finite_claim(result: Result) -> tuple[FiniteClaim, Rounds]:
 
 
 def leak_cap(claim: FiniteClaim, leak_bits: SupportsIndex | None) -> int:
+    from certify.counts.tally import whole
+
     if leak_bits is None:
         return claim.leak_bits
     if not isinstance(claim.acceptance, VariableLength):
@@ -90,7 +135,7 @@ def leak_cap(claim: FiniteClaim, leak_bits: SupportsIndex | None) -> int:
             f"this certificate fixes the leak cap at {claim.leak_bits:,} bits; only one of "
             "variable length takes another"
         )
-    return _whole(leak_bits, "the leak cap")
+    return whole(leak_bits, "the leak cap")
 
 
 def _variable_length(claim: FiniteClaim, weights: Weights, counts: Counts, cap: int) -> int:
@@ -100,49 +145,3 @@ def _variable_length(claim: FiniteClaim, weights: Weights, counts: Counts, cap: 
     with PRECISION_LOCK, ctx.workprec(limits.PRECISIONS[-1]):
         hashing = upper(hashing_cost(claim.bound.alpha, claim.secrecy))
     return max(0, floor(dot(weights, counts) - cap - claim.hash_bits() - hashing))
-
-
-def check_counts(
-    given: Iterable[tuple[str, SupportsIndex]], labels: Sequence[str], total: int
-) -> dict[str, int]:
-    """One count for each label, and `total` in all."""
-    spellings: dict[str, list[str]] = {}
-    for label in labels:
-        spellings.setdefault(fold(label), []).append(label)
-    counts = {}
-    for written, count in given:
-        near = spellings.get(fold(str(written)), [])
-        label = near[0] if len(near) == 1 else written
-        if label not in near:
-            fault = "is ambiguous: it may be" if near else "is unknown; the labels are"
-            raise InputError(f"the label {quoted(str(written))} {fault} {_named(near or labels)}")
-        if label in counts:
-            raise InputError(f"the label {quoted(label)} is given twice")
-        counts[label] = _whole(count, f"the count of {quoted(label)}")
-    if missing := [label for label in labels if label not in counts]:
-        raise InputError(f"no count is given for {_named(missing)}; write 0 if there were none")
-    if (found := sum(counts.values())) != total:
-        raise InputError(f"the counts add up to {found:,}, but the claim is for {total:,} rounds")
-    return counts
-
-
-def fold(label: str) -> str:
-    """A label without the differences that typing and spreadsheets bring in."""
-    return "_".join(label.lower().split())
-
-
-def _whole(value: SupportsIndex, what: str) -> int:
-    try:
-        number = operator.index(value)
-    except TypeError:
-        number = None
-    if number is None or isinstance(value, bool):
-        raise InputError(f"{what} must be an integer, not a {type(value).__name__}")
-    if not 0 <= number <= limits.ROUNDS:
-        raise InputError(f"{what} is {'negative' if number < 0 else 'past the limit on rounds'}")
-    return number
-
-
-def _named(labels: Sequence[str]) -> str:
-    rest = len(labels) - MOST_NAMED
-    return ", ".join(map(quoted, labels[:MOST_NAMED])) + (f" and {rest} more" if rest > 0 else "")

@@ -146,7 +146,7 @@ def _keylength(commands: Commands) -> None:
     about = "give the bits that one run may keep, by a certificate fixed before that run"
     parser = _command(commands, "keylength", "keylength", about)
     _certificate(parser)
-    _file(parser, "counts", about="a CSV file with the run's count of each label", metavar="COUNTS")
+    _file(parser, "counts", about="a CSV file with the run's counts", metavar="COUNTS")
     about = "for a variable length, this run's cap on error correction (default: the claim's)"
     parser.add_argument("--leak-bits", metavar="N", help=about)
     add_encoding(parser)

@@ -1,7 +1,7 @@
 """A run's counts, from a file or from the rows of a spec, as counters for one protocol."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -10,8 +10,8 @@ from typing import SupportsIndex
 from certify import limits
 from certify.counts.grid import NUMERIC, grid_of, grid_tally, is_header, too_wide
 from certify.counts.sifted import at, count_in
-from certify.counts.tally import Count, Figure, Tally, by_label, fold, kinds_of, tally
-from certify.counts.terms import OUTCOME, QUANTITY, Vocabulary, key_name
+from certify.counts.tally import Count, Figure, Tally, by_label, fold, kinds_of, named, tally
+from certify.counts.terms import OUTCOME, QUANTITY, Vocabulary, key_name, stem
 from certify.errors import InputError
 from certify.files.tables import (
     HEADER_WITHIN,
@@ -25,7 +25,7 @@ from certify.files.tables import (
     parse_table,
 )
 from certify.files.text import NAME_IT, decode_as, plain, quoted, read_bytes
-from certify.kernel.model.claim import Setup
+from certify.kernel.model.claim import FiniteClaim, Setup
 from certify.kernel.model.optical import Optical
 from certify.kernel.model.rounds import Rounds
 
@@ -37,6 +37,32 @@ _HEADER = ("label", "count")
 def read_tally(path: Path, setup: Setup, total: int | None, encoding: str | None = None) -> Tally:
     """`total` is the number of rounds, or None to take it from a table that counts them all."""
     return parse_tally(read_bytes(path), plain(str(path)), setup, total, encoding)
+
+
+def check_complete(found: Tally, rounds: Rounds) -> Tally:
+    """Refuse a table that leaves out the key or a test's verdict, as a file cut short does."""
+    sides, keys = (rounds.alice.outcomes, rounds.bob.outcomes), set(rounds.key_labels)
+
+    def is_needed(label: str) -> bool:
+        pairs = ((*sides[0][i], *sides[1][j]) for i, j in rounds.cells[label])
+        compared = any(None not in (x, y) and stem(a) == stem(b) for a, x, b, y in pairs)
+        return label in keys or (compared and label in rounds.tests)
+
+    if missing := list(filter(is_needed, found.rest)):
+        raise InputError(f"no count is given for {named(missing)}; write 0 if there were none")
+    return found
+
+
+def mapping_tally(counts: Mapping[str, SupportsIndex], claim: FiniteClaim, rounds: Rounds) -> Tally:
+    """From integers that a program gives, by label or under names such as n_Z_mu."""
+    if _are_labels(counts, _vocabulary(claim.setup, rounds)):
+        return check_complete(label_tally(counts.items(), rounds, claim.rounds), rounds)
+    return check_complete(rows_tally(counts, claim.setup, claim.rounds), rounds)
+
+
+def _are_labels(names: Collection[str], words: Vocabulary) -> bool:
+    known = set(map(fold, words.rounds.labels))
+    return any(fold(str(x)) in known for x in names) or not any(words.terms(str(x)) for x in names)
 
 
 def parse_tally(
@@ -85,9 +111,8 @@ def rows_tally(rows: object, setup: Setup, total: int | None, where: str = "coun
     words = _vocabulary(setup)
     with at(where):
         if isinstance(rows, Mapping):
-            known = set(map(fold, words.rounds.labels))
             given = {str(name): _text(count) for name, count in rows.items()}
-            if known & set(map(fold, given)) or not any(map(words.terms, given)):
+            if _are_labels(given, words):
                 return label_tally(list(_parsed(given.items())), words.rounds, total)
             rows = [rows]
         if not isinstance(rows, list | tuple) or not all(isinstance(r, Mapping) for r in rows):
@@ -109,8 +134,9 @@ def label_tally(
     return tally((Figure(c, kinds_of(rounds, [c]), n) for c, n in counts.items()), rounds, total)
 
 
-def _vocabulary(setup: Setup) -> Vocabulary:
-    return Vocabulary(setup.rounds(), p if isinstance(p := setup.protocol, Optical) else None)
+def _vocabulary(setup: Setup, rounds: Rounds | None = None) -> Vocabulary:
+    optical = setup.protocol if isinstance(setup.protocol, Optical) else None
+    return Vocabulary(rounds or setup.rounds(), optical)
 
 
 def _text(value: object) -> str:

@@ -2,8 +2,9 @@
 
 import operator
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import SupportsIndex, TypeVar
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Protocol, SupportsIndex, TypeVar
 
 from certify import limits
 from certify.errors import InputError
@@ -16,6 +17,13 @@ REST = "all other rounds"
 
 Kind = tuple[str, int, int]  # a label, with one outcome of Alice's and one of Bob's
 Member = TypeVar("Member", bound=Hashable)
+
+
+class Counted(Protocol):
+    @property
+    def labels(self) -> tuple[str, ...]: ...
+    @property
+    def count(self) -> int: ...
 
 
 class Count(Frozen):
@@ -42,6 +50,29 @@ class Tally(Frozen):
     @property
     def rounds(self) -> int:
         return sum(counter.count for counter in self.counters)
+
+    def most(self, labels: Collection[str]) -> int:
+        """The most rounds that can have had one of these labels."""
+        wanted = set(labels)
+        return sum(
+            counter.count for counter in self.counters if wanted.intersection(counter.labels)
+        )
+
+    def worst(self, weights: Mapping[str, Fraction | int]) -> dict[str, int]:
+        """Counts by label, with each counter's rounds on its label of least weight."""
+        least = {min(c.labels, key=weights.__getitem__): c.count for c in self.counters}
+        return dict.fromkeys(weights, 0) | least
+
+    def differences(self, others: Iterable[Counted]) -> tuple[str, ...]:
+        """A line for each of another run's counters that this table does not confirm."""
+        home, lines = {label: c for c in self.counters for label in c.labels}, []
+        for other in others:
+            parts = {home[label].labels[0]: home[label] for label in other.labels}.values()
+            if sum(len(part.labels) for part in parts) > len(other.labels):
+                lines.append(f"{named(other.labels)}: the table does not count these by themselves")
+            elif (count := sum(part.count for part in parts)) != other.count:
+                lines.append(f"{named(other.labels)}: {count:,}, but that run had {other.count:,}")
+        return tuple(lines)
 
 
 class Figure(Frozen):

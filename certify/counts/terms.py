@@ -59,7 +59,7 @@ def key_name(text: str) -> str | None:
     return KEYS.get("_".join(found[:1] if found[1:] == ["mu"] else found))
 
 
-def _stem(announce: str) -> str:
+def stem(announce: str) -> str:
     """Z2 is the basis Z at the second intensity."""
     return re.sub(r"(?<=\D)[\s_-]*\d+$", "", announce.lower())
 
@@ -76,7 +76,7 @@ class Vocabulary(Frozen):
     def bases(self) -> set[str]:
         sides = self.rounds.alice, self.rounds.bob
         valued = {a for side in sides for a, value in side.outcomes if value is not None}
-        return {name for a in valued for name in (a.lower(), _stem(a))}
+        return {name for a in valued for name in (a.lower(), stem(a))}
 
     def terms(self, heading: str) -> dict[str, str] | None:
         """What a heading such as `n_Z_mu` or `QBER X (%)` says. None if it has another word."""
@@ -135,7 +135,7 @@ class Vocabulary(Frozen):
         return tuple(
             i
             for i, (announce, value) in enumerate(self.rounds.alice.outcomes)
-            if basis in (None, announce.lower(), _stem(announce))
+            if basis in (None, announce.lower(), stem(announce))
             and (not state or state == (value or "").lower())
             and (level is None or (self.source and self.source.levels[i] == level))
         )
@@ -145,7 +145,7 @@ class Vocabulary(Frozen):
             return None, terms.get(BOB, "").lower() or None
         pair = self._pair(terms[BASIS].removesuffix(" basis"))
         if pair is None:
-            known = named(sorted({_stem(name).upper() for name in self.bases}))
+            known = named(sorted({stem(name).upper() for name in self.bases}))
             raise InputError(f"the basis {quoted(terms[BASIS])} is unknown; there are {known}")
         return pair[0], terms.get(BOB, pair[1]).lower()
 
@@ -166,7 +166,7 @@ class Vocabulary(Frozen):
         tests = set(rounds.tests)
         for label, i, j in (k for s in self.signals(terms, level) for k in self._by_signal[s]):
             x, (b, y) = rounds.alice.outcomes[i][1], rounds.bob.outcomes[j]
-            seen = x is not None and y is not None and basis in (b.lower(), _stem(b))
+            seen = x is not None and y is not None and basis in (b.lower(), stem(b))
             counted = quantity == SENT or (seen and (quantity == DETECTIONS or x != y))
             if counted and (not use or (label in tests) == (use == "test")):
                 yield label, i, j

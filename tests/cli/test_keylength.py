@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from certify import InputError, Rejected, key_length, verify_certificate
-from certify.keylength import check_counts
+from certify.counts.tally import by_label
 from tests.support import certs, guides
 from tests.support.cli import certify
 
@@ -129,9 +129,9 @@ def test_bad_counts_are_refused_by_name(tmp_path, table, words):
 def test_case_is_forgiven_only_where_it_is_unambiguous():
     labels = ["x=a", "x=A", "key"]
     given = [("x=A", 1), ("x=a", 2), ("Key", 3)]
-    assert check_counts(given, labels, 6) == {"x=A": 1, "x=a": 2, "key": 3}
+    assert by_label(given, labels) == {"x=A": 1, "x=a": 2, "key": 3}
     with pytest.raises(InputError, match="ambiguous"):
-        check_counts([("X=A", 1), *given[1:]], labels, 6)
+        by_label([("X=A", 1), *given[1:]], labels)
 
 
 def test_the_cap_is_always_printed(tmp_path):
