@@ -8,10 +8,12 @@ from certify.errors import InputError
 from certify.files.tables import write_table
 from certify.files.text import plain, write_atomic
 from numeric.audit import resume
+from numeric.audit.columns import FIELDS
 from numeric.audit.judge import Finding
-from numeric.audit.records import DECIMALS, FIELDS, FOLDER, OWN_FILE, file_name, record
+from numeric.audit.records import DECIMALS, FOLDER, OWN_FILE, file_name, record
+from numeric.audit.row import Row
 from numeric.audit.summary import render
-from numeric.audit.table import Claims, Row
+from numeric.audit.table import Claims
 from numeric.batch.paths import check_output
 
 TABLE, PAGE = "audit.csv", "audit.html"
@@ -23,7 +25,7 @@ def earlier_files(folder: Path, claims: Claims) -> list[Path]:
     for path in (*paths, folder / file_name(claims.rows[0]), folder / resume.FOLDER / "any"):
         check_output(path)
     paths += [path for path in (folder / FOLDER).glob("*.json") if OWN_FILE.fullmatch(path.name)]
-    inputs = {claims.path, *(row.source for row in claims.rows if isinstance(row.source, Path))}
+    inputs = {claims.path, *(file for row in claims.rows for file in row.files().values())}
     for path in paths:
         refuse_to_overwrite(path, inputs)
     return paths

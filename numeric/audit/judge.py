@@ -1,7 +1,7 @@
 """The verdict on one row. Every comparison is exact, and against a verified certificate."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from fractions import Fraction
 from pathlib import Path
@@ -11,16 +11,21 @@ from flint import ctx
 from certify import limits
 from certify.errors import CertifyError, InputError
 from certify.files.text import quoted
-from certify.format.numbers import rational_text
 from certify.format.statement import ASYMPTOTIC
 from certify.kernel.balls.scalar import lower
 from certify.kernel.verify import PRECISION_LOCK
 from numeric.api import Certificate
-from numeric.audit.columns import LENGTH, RATE
+from numeric.audit.figure import Measure
 from numeric.audit.resume import Searches
-from numeric.audit.table import Row
+from numeric.audit.row import Row
+from numeric.audit.scale import Scale
 from numeric.errors import NoKey
 from numeric.spec.model import Spec
+from numeric.sweeps import grid
+
+_ENDLESS = {"rounds": ASYMPTOTIC, "monitor": "all", "method": "direct"} | dict.fromkeys(
+    ("duration_s", "sifted_bits")
+)
 
 
 class Verdict(StrEnum):
@@ -41,11 +46,19 @@ class Finding:
     best: Fraction = Fraction(0)
     rounds: int | None = None
     abort_probability: Fraction | None = None
-    assumed: str = ""
+    measure: Measure = Measure.ROUND
+    worth: Fraction = Fraction(1)  # one of the claim's own unit, in bits a round
+    clock_rate: Fraction | None = None
+    design: Mapping[str, str] = field(default_factory=dict)
+    defaults: Mapping[str, str] = field(default_factory=dict)
     certificate: str | None = None
     limit: Fraction | None = None
     limit_certificate: str | None = None
     reused: bool = False
+
+    @property
+    def assumed(self) -> str:
+        return "; ".join(f"{name}={x}" for name, x in {**self.design, **self.defaults}.items())
 
     @property
     def has_figures(self) -> bool:
@@ -59,48 +72,58 @@ def all_certified(findings: Iterable[Finding]) -> bool:
 
 def judge(row: Row, folder: Path | None = None) -> Finding:
     """The certificates are unsigned. Raises InputError if the row cannot be used."""
-    if not row.claim():
-        typed = row.given.get(RATE) or row.given[LENGTH]
+    if not row.claim().amount:
+        typed = row.given[row.claim_column]
         return Finding(Verdict.NO_CLAIM, (f"the figure {quoted(typed)} claims no key",))
     searches = Searches(folder)
     finding = _judge(row, searches)
+    if row.unused:
+        finding = _noted(finding, f"not used, as no key has the name: {', '.join(row.unused)}")
     return replace(finding, reused=not searches.searched)
 
 
 def _judge(row: Row, searches: Searches) -> Finding:
-    claimed, spec = row.claim(), row.spec()
-    if LENGTH in row.given:
-        if spec.rounds is None:
-            raise InputError(f"{LENGTH}: an asymptotic run has no length; give {RATE}")
-        claimed /= spec.rounds
-    finding = _best(spec, claimed, searches)
-    if finding.certificate is not None and finding.best >= claimed:
-        return replace(finding, verdict=Verdict.CERTIFIED)
-    if spec.open:
-        return _noted(finding, f"no limit is proved while {' and '.join(spec.open)} is left open")
-    return _against_limit(finding, row, spec, searches)
-
-
-def _noted(finding: Finding, note: str) -> Finding:
-    return replace(finding, notes=(*finding.notes, note))
-
-
-def _best(spec: Spec, claimed: Fraction, searches: Searches) -> Finding:
-    assumed = [f"{name}={value}" for name, value in spec.defaults.items()]
-    finding = Finding(
-        Verdict.NOT_CERTIFIED, spec.notes, claimed, rounds=spec.rounds, assumed="; ".join(assumed)
-    )
+    figure, spec = row.claim(), row.spec()
+    scale = Scale.of(spec)
+    try:
+        scale.check(figure)
+    except InputError as error:
+        raise InputError(f"{row.claim_column}: {error}") from None
+    finding = Finding(Verdict.NOT_CERTIFIED, spec.notes, defaults=spec.defaults)
     try:
         found = searches.prove(spec)
     except NoKey as error:
-        return _noted(finding, str(error))
-    chosen = [f"{name}={rational_text(value)}" for name, value in found.design.items()]
+        finding = _noted(finding, str(error))
+    else:
+        finding, scale = _proved(finding, spec, found), Scale.of(spec, found)
+    least, worth = scale.worth(figure.measure)
+    finding = replace(
+        _noted(finding, *scale.remarks(figure)),
+        claimed=figure.amount * worth,
+        measure=figure.measure,
+        worth=worth,
+        rounds=scale.rounds,
+        clock_rate=scale.clock_rate,
+    )
+    if finding.certificate is not None and finding.best >= finding.claimed:
+        return replace(finding, verdict=Verdict.CERTIFIED)
+    if cause := _without_limit(spec):
+        return _noted(finding, f"no limit is proved {cause}")
+    finding = _with_limit(finding, row, spec, searches)
+    above = finding.limit is not None and figure.amount * least > finding.limit
+    return replace(finding, verdict=Verdict.ABOVE_LIMIT) if above else finding
+
+
+def _noted(finding: Finding, *notes: str) -> Finding:
+    return replace(finding, notes=(*finding.notes, *notes))
+
+
+def _proved(finding: Finding, spec: Spec, found: Certificate) -> Finding:
     return replace(
-        finding,
-        notes=(*spec.notes, *_caveats(spec, found), *found.warnings),
+        _noted(finding, *_caveats(spec, found), *found.warnings),
         best=max(found.result.key_rate or Fraction(0), Fraction(0)),
         abort_probability=found.result.abort_probability,
-        assumed="; ".join(chosen + assumed),
+        design={name: grid.text(value) for name, value in found.design.items()},
         certificate=found.text,
     )
 
@@ -115,18 +138,25 @@ def _caveats(spec: Spec, found: Certificate) -> list[str]:
     return notes
 
 
-def _against_limit(finding: Finding, row: Row, spec: Spec, searches: Searches) -> Finding:
+def _without_limit(spec: Spec) -> str | None:
+    if spec.setup().honest is None:
+        return "for a run that is over"
+    if spec.family.optical:
+        return "for lasers and threshold detectors, whose entropy has no proved upper end"
+    return f"while {spec.open[0]} is left open" if spec.open else None
+
+
+def _with_limit(finding: Finding, row: Row, spec: Spec, searches: Searches) -> Finding:
     """A finite bound may use every label's count, so the limit must hold them all fixed."""
     try:
-        endless = row.spec(rounds=ASYMPTOTIC, monitor="all", method="direct")
+        endless = row.spec(**_ENDLESS)
         found = searches.prove(endless)
     except CertifyError as error:
         return _noted(finding, f"no limit could be proved: {error}")
     if found.result.entropy_upper is None:
         return _noted(finding, "no limit could be proved: the entropy has no proved upper end")
     limit = max(found.result.entropy_upper - _least_leak(spec), Fraction(0))
-    verdict = Verdict.ABOVE_LIMIT if finding.claimed > limit else Verdict.NOT_CERTIFIED
-    return replace(finding, verdict=verdict, limit=limit, limit_certificate=found.text)
+    return replace(finding, limit=limit, limit_certificate=found.text)
 
 
 def _least_leak(spec: Spec) -> Fraction:

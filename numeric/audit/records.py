@@ -8,27 +8,22 @@ from math import ceil, floor
 
 from certify.format.numbers import rounded_down, rounded_up
 from certify.words.figures import at_least, at_most, shown_abort
-from numeric.audit.columns import ID, LENGTH
+from numeric.audit.columns import FIELDS, ID
+from numeric.audit.figure import Measure
 from numeric.audit.judge import Finding, Verdict
-from numeric.audit.table import Row
+from numeric.audit.row import Row
 
 FOLDER = "certificates"
 # Every name that `file_name` gives, and no other: files with these names are the audit's own.
 OWN_FILE = re.compile(r"row-\d{3,}(-[a-z0-9-]+)?(\.limit)?\.json")
-FIELDS = (
-    "verdict",
-    "certified_rate",
-    "certified_length",
-    "shortfall",
-    "limit_rate",
-    "abort_bound",
-    "certificate",
-    "limit_certificate",
-    "assumed",
-    "message",
-    "used",
-)
-DECIMALS = ("certified_rate", "shortfall", "limit_rate", "abort_bound")
+DECIMALS = ("certified_rate", "shortfall", "limit_rate", "abort_bound", "certified_bits_per_second")
+_SYMBOLS = {
+    Measure.ROUND: "",
+    Measure.SECOND: " bit/s",
+    Measure.SIFTED: " bit/sifted bit",
+    Measure.RUN: " bits",
+}
+_ZERO = Fraction(0)
 Record = dict[str, str | int | None]
 
 
@@ -40,19 +35,20 @@ def file_name(row: Row, limit: bool = False) -> str:
 
 
 def record(row: Row, finding: Finding) -> Record:
-    """The shortfall is in the unit of the claim: bits a round, or bits."""
+    """The shortfall is in the unit of the claim, without its prefix."""
     fields: Record = dict.fromkeys(FIELDS)
     fields |= {"verdict": finding.verdict.value, "message": "; ".join(finding.notes) or None}
     if not finding.has_figures:
         return fields
     fields["used"] = "; ".join(readings(row))
+    if finding.clock_rate is not None:
+        fields["certified_bits_per_second"] = rounded_down(finding.best * finding.clock_rate)
     fields |= {"certified_rate": rounded_down(finding.best), "assumed": finding.assumed or None}
     if finding.rounds is not None:
         fields["certified_length"] = floor(finding.best * finding.rounds)
     if finding.verdict != Verdict.CERTIFIED:
-        gap = finding.claimed - finding.best
-        in_bits = LENGTH in row.given
-        fields["shortfall"] = int(gap * (finding.rounds or 1)) if in_bits else rounded_up(gap)
+        gap = (finding.claimed - finding.best) / finding.worth
+        fields["shortfall"] = int(gap) if finding.measure == Measure.RUN else rounded_up(gap)
     if finding.abort_probability is not None:
         fields["abort_bound"] = rounded_up(shown_abort(finding.abort_probability))
     if finding.certificate is not None:
@@ -65,7 +61,7 @@ def record(row: Row, finding: Finding) -> Record:
 
 def readings(row: Row, respelled_only: bool = False) -> list[str]:
     """Each value that was used, with the cell beside it where that was typed another way."""
-    cells = ((name, value, row.given[name]) for name, value in row.used().items())
+    cells = ((name, value, row.typed(name)) for name, value in row.used().items())
     return [
         f"{name}={value}" + f" (typed {typed})" * (typed != value)
         for name, value, typed in cells
@@ -84,21 +80,14 @@ def figures(row: Row, finding: Finding) -> tuple[str, str, str, str]:
     """What is claimed, certified and short, and the limit, in the claim's unit or empty."""
     if not finding.has_figures:
         return "", "", "", ""
-    claimed, best, limit = finding.claimed, finding.best, finding.limit
-    gap = claimed - best
-    if LENGTH in row.given and (n := finding.rounds):
-        return (
-            f"{floor(claimed * n):,} bits",
-            f"{floor(best * n):,} bits",
-            f"{floor(gap * n):,} bits" if gap > 0 else "",
-            "" if limit is None else f"{ceil(limit * n):,} bits",
-        )
-    return (
-        at_least(claimed, 7),
-        at_least(best, 7),
-        at_most(gap) if gap > 0 else "",
-        "" if limit is None else at_most(limit, 7),
-    )
+    claimed, best = finding.claimed / finding.worth, finding.best / finding.worth
+    gap, limit = claimed - best, finding.limit and finding.limit / finding.worth
+    if finding.measure == Measure.RUN:
+        shown = [f"{floor(x):,}" for x in (claimed, best, gap)] + [f"{ceil(limit or 0):,}"]
+    else:
+        shown = [at_least(claimed, 7), at_least(best, 7), at_most(gap), at_most(limit or _ZERO, 7)]
+    claim, proved, short, most = (text + _SYMBOLS[finding.measure] for text in shown)
+    return claim, proved, short * (gap > 0), most * (limit is not None)
 
 
 def tally(findings: Sequence[Finding]) -> str:

@@ -14,7 +14,7 @@ from certify.errors import CertifyError
 from certify.seal import seal
 from numeric.audit.folder import write_certificates
 from numeric.audit.judge import Finding, Verdict, judge
-from numeric.audit.table import Row
+from numeric.audit.row import Row
 from numeric.batch.pool import explain, run_all
 
 

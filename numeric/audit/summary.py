@@ -11,7 +11,8 @@ from certify.words.figures import at_most, shown_abort
 from numeric.audit.columns import ID
 from numeric.audit.judge import Finding, Verdict, all_certified
 from numeric.audit.records import figures, file_name, readings, tally
-from numeric.audit.table import Claims, Row
+from numeric.audit.row import Row
+from numeric.audit.table import Claims
 
 _MEANINGS = {
     Verdict.CERTIFIED: "A verified certificate proves at least the claim.",
@@ -44,7 +45,7 @@ def render(claims: Claims, findings: Sequence[Finding]) -> str:
         section(
             "The verdicts",
             table(header, (_figures(*pair) for pair in pairs), range(2, 6), "plain.stacked"),
-            tag("p.note", "Rates are in bits a round, and are rounded against the claim."),
+            tag("p.note", "Figures are rounded against the claim. A bare one is in bits a round."),
             facts((name.value, text) for name, text in _MEANINGS.items() if counts[name]),
         ),
         section(
@@ -106,7 +107,7 @@ def _details(claims: Claims, row: Row, finding: Finding) -> Markup:
 
 
 def _facts(claims: Claims, row: Row, finding: Finding) -> Iterator[tuple[str, Content]]:
-    given = (f"{name}={text}" for name, text in row.given.items() if name != ID)
+    given = (f"{name}={row.typed(name)}" for name in row.given if name != ID)
     yield f"Given, on line {row.line}", "; ".join(given)
     if finding.has_figures:
         yield "Used", "; ".join(readings(row))

@@ -6,8 +6,10 @@ from certify.files.text import plain
 from numeric.audit.judge import Finding
 from numeric.audit.records import figures, readings, tally
 from numeric.audit.table import Claims
+from numeric.spec.keys import KEYS
 
 _HEADER = ("verdict", "claimed", "certified", "shortfall", "limit")
+_DEVICE = ("channel", "detectors")
 
 
 def lines(claims: Claims, findings: Sequence[Finding]) -> Iterator[str]:
@@ -20,5 +22,13 @@ def lines(claims: Claims, findings: Sequence[Finding]) -> Iterator[str]:
         yield "".join(map(str.ljust, shown, widths)) + plain(row.id)
         if finding.has_figures and (read := readings(row, respelled_only=True)):
             yield f"  - used {plain('; '.join(read))}"
+        if device := _device_defaults(finding):
+            yield f"  - by default {device}"
         yield from (f"  - {plain(note)}" for note in finding.notes)
     yield f"\n{tally(findings)}"
+
+
+def _device_defaults(finding: Finding) -> str:
+    """An empty cell can mean a perfect link, which nobody should have to open a file to see."""
+    stated = finding.defaults.items()
+    return "; ".join(f"{name}={x}" for name, x in stated if KEYS[name].section in _DEVICE)

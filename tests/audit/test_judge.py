@@ -57,8 +57,60 @@ CASES = {
         "above-limit",
         "",
     ),
-    "open design": ({"claimed_rate": 5, "p_z": ""}, "not-certified", "p_z is left open"),
-    "no upper end": ({"claimed_rate": 5, "qber": 0}, "not-certified", "no limit could be proved"),
+    "open design": ({"claimed_rate": 0.99, "p_z": ""}, "not-certified", "p_z is left open"),
+    "no upper end": (
+        {"claimed_rate": 0.99, "qber": 0},
+        "not-certified",
+        "no limit could be proved",
+    ),
+    "above the sifted key": ({"claimed_rate": 0.82}, "above-limit", "Is its unit right?"),
+    "above the raw key": ({"claimed_rate": 1.01}, "error", "What is its unit?"),
+    "longer than the raw key": ({"claimed_length": 10**6 + 1}, "error", "What is its unit?"),
+    "a larger alphabet": (
+        {"claimed_rate": 1.01, "preset": "two-mub", "dimension": 3, "rounds": "asymptotic"},
+        "certified",
+        "",
+    ),
+    "no clock": ({"claimed_rate": "5 kbps"}, "error", "needs a clock_rate"),
+    "a clock and a bare rate": (
+        {"claimed_rate": 0.5, "clock_rate": "1 MHz"},
+        "certified",
+        "bits a round: 500000 bits a second",
+    ),
+    "too fast for its clock": (
+        {"claimed_rate": 0.5, "unit": "Mbps", "clock rate (Hz)": "1e5"},
+        "error",
+        "or 5 bits a round, is more than the raw key",
+    ),
+    **{
+        f"{rate} {unit}": ({"claimed_rate": rate, "unit": unit, "clock_rate": "2 MHz"}, verdict, "")
+        for unit, one in {"kbps": 2000, "bits per sifted bit": 1 / 0.81}.items()
+        for rate, verdict in {
+            0.5 * one: "certified",
+            (LIMIT - 1e-6) * one: "not-certified",
+            (LIMIT + 1e-6) * one: "above-limit",
+        }.items()
+    },
+    "more than each sifted bit": (
+        {"claimed_rate": "1.1 /sifted bit"},
+        "error",
+        "What is its unit?",
+    ),
+    "seconds for rounds": (
+        {"claimed_length": "700 kbit", "rounds": "", "duration_s": 10, "clock_rate": "100 kHz"},
+        "above-limit",
+        "",
+    ),
+    "sifted bits for rounds": (
+        {"claimed_length": 670_000, "rounds": "", "sifted_bits": 810_000},
+        "above-limit",
+        "",
+    ),
+    "an unknown figure": (
+        {"claimed_rate": 0.5, "gain": "3e-3", "year": 2020},
+        "certified",
+        "gain=3e-3",
+    ),
     "no claim": ({"claimed_rate": ""}, "error", "line 2: give claimed_rate or claimed_length"),
     "two claims": ({"claimed_rate": 0.1, "claimed_length": 5}, "error", "not both"),
     **{
@@ -85,7 +137,7 @@ def test_verdict(audit, name):
     assert message in (fields["message"] or "")
     if verdict == "certified":
         proved = check_text(finding.certificate, "certificate").key_rate
-        assert proved >= Fraction(str(cells["claimed_rate"]))
+        assert proved >= Fraction(str(0.5 if "unit" in cells else cells["claimed_rate"]))
 
 
 def test_one_bit_decides(audit):
@@ -117,3 +169,37 @@ def test_a_spec_file_is_found_beside_the_table_and_the_row_overrides_it(audit, t
     finding, fields = audit(spec="specs\\a.toml", preset="", claimed_rate=0.5)
     assert (fields["verdict"], finding.rounds) == ("certified", 10**6)
     assert "secrecy=1e-10" in fields["assumed"]
+
+
+def test_figures_are_in_the_unit_of_the_claim(audit):
+    _, fields = audit(**{"Key rate (kbps)": 1300, "Clock (MHz)": 2})
+    speed = Fraction(fields["certified_rate"]) * 2 * 10**6
+    assert Fraction(fields["certified_bits_per_second"]) == speed
+    assert Fraction(fields["shortfall"]) == 1_300_000 - speed
+    assert "claimed_rate=1.3e6 bits a second (typed 1300 under Key rate (kbps))" in fields["used"]
+
+
+def test_a_sifted_bit_is_one_of_the_design_that_was_chosen(audit):
+    """With p_z open the rate passes 0.6 bits a round, so any stand-in design would pass 0.9."""
+    finding, fields = audit(claimed_rate="0.9 bit/sifted bit", p_z="")
+    assert fields["verdict"] == "not-certified" and finding.best > 0.6
+    assert finding.claimed == pytest.approx(0.9 * float(finding.design["p_z"]) ** 2)
+
+
+DECOY = {"preset": "decoy-bb84", "qber": "", "rounds": "1e10", "Loss (dB)": 20, "test": "none"}
+LASER = {"intensities": "0.5 0.1 0.001", "intensity_probabilities": "70% 20% 10%"}
+
+
+@pytest.mark.parametrize(
+    ("cells", "verdict"),
+    [
+        ({"claimed_rate": 5e-4}, "certified"),
+        ({"claimed_rate": 0.9}, "not-certified"),
+        ({"claimed_rate": 0.9, "rounds": "asymptotic", "test": ""}, "not-certified"),
+    ],
+)
+def test_a_laser_is_certified_or_not_but_never_refuted(audit, cells, verdict):
+    _, fields = audit(**DECOY | LASER | cells)
+    assert (fields["verdict"], fields["limit_rate"]) == (verdict, None)
+    assert float(fields["certified_rate"]) < 0.81 * 0.01 * 0.8 / 2.718  # single photons that arrive
+    assert ("no proved upper end" in fields["message"]) == (verdict == "not-certified")

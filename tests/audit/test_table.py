@@ -5,7 +5,6 @@ from fractions import Fraction
 import pytest
 
 from certify.errors import InputError
-from numeric.audit.columns import meant
 from numeric.audit.records import OWN_FILE, file_name
 from numeric.audit.table import read_claims
 
@@ -31,7 +30,7 @@ def read(tmp_path, data):
 def test_a_table_reads_the_same_however_it_is_saved(tmp_path, name):
     (row,) = read(tmp_path, SAVED[name]).rows
     spec = row.spec()
-    assert (row.id, row.claim(), spec.rounds) == ("a", Fraction(1, 2), 10**8)
+    assert (row.id, row.claim().amount, spec.rounds) == ("a", Fraction(1, 2), 10**8)
     assert spec.honest["qber"] == "0.015"
 
 
@@ -40,8 +39,17 @@ def test_a_table_reads_the_same_however_it_is_saved(tmp_path, name):
     [
         ("secrecey", "secrecy"),
         ("qebr", "qber"),
-        ("QBER (%)", "qber"),
-        ("pz", "p_z"),
+        ("clock", "clock_rate"),
+        ("Rep. rate", "clock_rate"),
+        ("Rounds (×10^8)", "rounds"),
+        ("Key rate", "claimed_rate"),
+        ("Key rate (×10^-3)", "claimed_rate"),
+        ("SKR (bits)", "claimed_rate"),
+        ("Key rate (MBps)", "claimed_rate"),
+        ("claimed_rate (%)", "claimed_rate"),
+        ("Acquisition time", "duration_s"),
+        ("Sifted rate (kbps)", "sifted_bits"),
+        ("Unit of the rate", "unit"),
         ("run.alpha", "alpha"),
         ("eps_sec", "secrecy"),
         ("Security level", "secrecy"),
@@ -60,15 +68,22 @@ def test_a_column_that_is_nearly_a_key_is_refused(tmp_path, column, key):
     ("preset", "column", "words"),
     [
         ("pm-bb84", "link attenuation", "mean 'loss_db'"),
-        ("pm-bb84", "L (km)", "mean 'loss_db' for pm-bb84"),
-        ("optical-bb84", "L (km)", "mean 'distance_km'"),
-        ("Optical_BB84", "Total loss [dB]", "mean 'distance_km' for optical-bb84"),
+        ("pm-bb84", "L", "mean 'loss_db' for pm-bb84"),
+        ("optical-bb84", "L", "mean 'distance_km'"),
+        ("Optical_BB84", "Total loss", "mean 'distance_km' for optical-bb84"),
         ("optical-bb84", "Bob's efficiency", "mean 'detector_efficiency'"),
         ("optical-bb84", "optical error rate", "mean 'misalignment'"),
-        ("bb84", "channel transmission", "not apply to bb84; pm-bb84 takes 'loss_db'"),
+        ("bb84", "channel transmission", "not apply to bb84; 'loss_db' goes with pm-bb84"),
         ("optical-bb84", "e_d", "mean 'misalignment'"),
         ("bb84", "depolarising noise", "mean 'qber'"),
-        ("pm-bb84", "Loss (dB)", "mean 'loss_db'"),
+        ("decoy-bb84", "Signal intensity", "mean 'intensities'"),
+        ("decoy-bb84", "p_mu", "mean 'intensity_probabilities'"),
+        ("decoy-bb84", "Dark count rate (Hz)", "mean 'dark_count'"),
+        ("decoy-bb84", "Splitting ratio", "mean 'p_z_bob'"),
+        ("decoy-bb84", "Afterpulse probability", "No key describes it"),
+        ("decoy-bb84", "Gate (ms)", "It has a unit"),
+        ("decoy-bb84", "time", "mean 'duration_s'"),
+        ("optical-bb84", "μ", "mean 'mean_pairs'"),
         ("pm-bb84", "loss", "mean 'loss_db'"),
         ("bb84", "Block size N", "mean 'rounds'"),
         ("bb84", "total epsilon", "mean 'secrecy'"),
@@ -88,10 +103,12 @@ def test_a_physical_column_is_refused_with_a_key_of_the_preset(tmp_path, preset,
         *("comment", "reference", "date", "page", "figure", "table", "vendor", "model", "url"),
         *("title", "text", "description", "status", "claimed_by", "certified_rate", "note_qber"),
         *("note_loss_db", "glossary", "steps", "metadata", "abort_bound", "certified_length"),
+        *("data", "time", "country", "lab", "institution", "journal", "limit_rate", "note_unit"),
     ],
 )
-def test_an_ordinary_column_is_not_taken_for_a_key(column):
-    assert meant(column) is None
+def test_an_ordinary_column_is_not_taken_for_a_key(tmp_path, column):
+    claims = read(tmp_path, f"preset,{column},claimed_rate\nbb84,some words,0.5\n")
+    assert claims.extras == [1] and not claims.rows[0].unused
 
 
 @pytest.mark.parametrize(
@@ -100,9 +117,15 @@ def test_an_ordinary_column_is_not_taken_for_a_key(column):
         ("", "the file is empty"),
         ("id,preset,claimed_rate\n", "no claim below the header"),
         ("id,preset\na,bb84\n", "no column claimed_rate or claimed_length"),
+        ("loss_db,Loss (dB),claimed_rate\n1,2,3\n", "'loss_db' and 'Loss .dB.' both give loss_db"),
+        ("id,SKR (bps),Key rate (bit/pulse)\n1,2,3\n", "both give claimed_rate"),
+        ("id,Loss (%),claimed_rate\n1,2,3\n", "loss_db is in dB"),
+        ("id,Dark count (Hz),claimed_rate\n1,2,3\n", "dark_count has no unit"),
+        ("id,intensities[0],claimed_rate\n1,2,3\n", "counted from 1"),
+        ("id,claimed_rate,in\na,0.5,Mbps\n", "It holds units"),
         ("spec,claimed_rate\n" + "a,1\n" * 10_001, "past the limit"),
     ],
-    ids=["empty", "header alone", "no claim", "too long"],
+    ids=lambda text: text[:30],
 )
 def test_an_unusable_table_is_refused(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):

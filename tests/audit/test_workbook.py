@@ -56,7 +56,7 @@ def read(tmp_path):
 def test_a_cell_is_its_stored_number_with_the_unit_that_it_shows(read, value, style, text):
     (row,) = read(book(value, style))
     assert (row.line, row.cells) == (4, ["bb84", text, "100000000", "0.1"])
-    assert row.claim() == Fraction(1, 10)
+    assert row.claim().amount == Fraction(1, 10)
 
 
 def formula(read, saved, *edits):
