@@ -10,6 +10,7 @@ from numeric.audit.figure import Measure, unit_named
 from numeric.spec import cells
 from numeric.spec.keys import KEYS, find_key
 from numeric.spec.synonyms import letters
+from numeric.spec.units import PERCENT, unit_of
 
 ID, SPEC, RATE, LENGTH, UNIT = "id", "spec", "claimed_rate", "claimed_length", "unit"
 KNOWN = (ID, SPEC, RATE, LENGTH, UNIT, *KEYS)
@@ -31,6 +32,7 @@ FIELDS = (
 )
 
 _OWN = {letters(name): name for name in (ID, SPEC, RATE, LENGTH)}
+_BRACKETS = str.maketrans("（）［］", "()[]")
 _UNIT = re.compile(r"(claim|claimed)?(key)?(rate|length)?units?")
 _ENTRY = re.compile(r"(.+?) ?(\[ ?-?\d{1,9} ?\])(.*)")
 # A name for the claim, and then what may be its unit.
@@ -61,9 +63,14 @@ def is_number(name: str) -> bool:
     return name in (RATE, LENGTH)
 
 
+def is_unit(symbol: str) -> bool:
+    return symbol == PERCENT or bool(unit_of(symbol) or unit_named(symbol))
+
+
 def column(header: str) -> Column | None:
     """None unless the meaning is sure. Raises InputError for a unit that the key cannot have."""
-    text = " ".join(header[: limits.NAME_CHARACTERS].replace("_", " ").split())
+    narrow = header[: limits.NAME_CHARACTERS].translate(_BRACKETS)
+    text = " ".join(narrow.replace("_", " ").split())
     if not re.search("[%％]", text):
         if name := _OWN.get(letters(text)):
             return Column(name, header)
@@ -72,7 +79,7 @@ def column(header: str) -> Column | None:
     if claim := _claim_column(text, header):
         return claim
     entry = _ENTRY.fullmatch(text)
-    key = cells.column(entry[1] + entry[3] if entry else header)
+    key = cells.column(entry[1] + entry[3] if entry else narrow)
     if key is None or entry is None:
         return Column(key.key.name, header, key.symbol) if key else None
     try:

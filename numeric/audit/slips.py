@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
-from numeric.audit.columns import KNOWN, LENGTH, NOTE, RATE, UNIT
+from numeric.audit.columns import KNOWN, LENGTH, NOTE, RATE, UNIT, is_unit
 from numeric.audit.figure import unit_named
 from numeric.presets.choice import PRESETS
 from numeric.spec.keys import KEYS
 from numeric.spec.synonyms import meanings
-from numeric.spec.units import PERCENT, split_header, unit_of
+from numeric.spec.units import split_header
 
 # What papers call these keys. Carried through, such a column would leave a default in its place.
 _OTHER_NAMES = {
@@ -132,8 +132,7 @@ def objection(name: str, header: str, cells: Sequence[str], presets: Collection[
         return "No key describes it, so a verdict would be for a device without it."
     if known := meant(name):
         return advice(known, presets)
-    symbol = split_header(header)[1]
-    if symbol == PERCENT or unit_of(symbol) or unit_named(symbol):
+    if is_unit(split_header(header)[1]):
         return "It has a unit, but is not the name of a key."
     if any(len(cell) > 1 and unit_named(cell) for cell in cells):
         return f"It holds units. Did you mean '{UNIT}'?"

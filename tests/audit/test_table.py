@@ -16,6 +16,8 @@ SAVED = {
     "crlf": CLEAN.replace("\n", "\r\n").encode(),
     "semicolons": b"id;preset;qber;rounds;claimed_rate\na;bb84;0,015;1E+08;0,5\n",
     "case": b"ID,Preset,QBER,Rounds,Claimed Rate\na,BB84,1.5%,10^8,50%\n",
+    "row of units": b"id,preset,qber,rounds,Key rate\n,-,[%],1,bit/pulse\na,bb84,1.5,1e8,0.5\n",
+    "wide brackets": "id,preset,QBER（%）,rounds,claimed_rate\na,bb84,1.5,1e8,0.5".encode(),
     "title and gaps": b"Claimed rate\n\n" + CLEAN.replace("\n", "\n,,,,\n").encode(),
 }
 
@@ -122,6 +124,7 @@ def test_an_ordinary_column_is_not_taken_for_a_key(tmp_path, column):
         ("id,Loss (%),claimed_rate\n1,2,3\n", "loss_db is in dB"),
         ("id,Dark count (Hz),claimed_rate\n1,2,3\n", "dark_count has no unit"),
         ("id,intensities[0],claimed_rate\n1,2,3\n", "counted from 1"),
+        ("id,rounds,claimed_rate\n,×10^6,\na,1,0.5\n", "'rounds .×10.6.' would be ignored"),
         ("id,claimed_rate,in\na,0.5,Mbps\n", "It holds units"),
         ("spec,claimed_rate\n" + "a,1\n" * 10_001, "past the limit"),
     ],
