@@ -24,7 +24,7 @@ def problem_of(
 ) -> Problem:
     model = run.model
     start = pattern.confine(model.mixed(START_NOISE))
-    events = model.events(with_tests=tests)
+    events = model.events(tests, pattern)
     return Problem(pattern, events, operators, labels, objective, start, model.trace, run.scale)
 
 

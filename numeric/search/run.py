@@ -24,12 +24,18 @@ class Runs:
     def __init__(self, spec: Spec, honest: HonestRun) -> None:
         self.shape = Shape(honest.rounds)
         self._state = real_if_exactly(to_array(honest.state))
+        self._last: tuple[Design, Model] | None = None
         self._state_at = cache(partial(_honest_state, spec))
 
     def at(self, goal: Goal, design: Design) -> Run:
         return Run(goal.block, goal.test, design, self.model(design))
 
     def model(self, design: Design) -> Model:
+        if self._last is None or self._last[0] != design:
+            self._last = dict(design), self._model(design)
+        return self._last[1]
+
+    def _model(self, design: Design) -> Model:
         rounds = self.shape.rounds
         coin = design.get("test_probability", rounds.protocol.test_probability)
         state = self._state_at(design["mean_pairs"]) if "mean_pairs" in design else self._state

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from certify.kernel.exact.field import Exact
 from certify.kernel.exact.matrix import Matrix
 
 Array = NDArray[Any]  # real or complex
@@ -37,5 +38,12 @@ def real_if_exactly(a: Array) -> Array:
 def to_array(matrix: Matrix) -> Array:
     result = np.zeros((matrix.size, matrix.size), complex)
     for at, entry in matrix.entries.items():
-        result[at] = complex(entry.ball())
+        result[at] = _to_complex(entry)
     return result
+
+
+def _to_complex(x: Exact) -> complex:
+    if x.order not in (1, 4):
+        return complex(x.ball())
+    whole, below = x.poly.numer(), int(x.poly.denom())
+    return complex(int(whole[0]) / below, int(whole[1]) / below)

@@ -19,27 +19,61 @@ _CLOSE = 1e-5  # eigenvalues this close in ratio count as equal in a second diff
 
 @dataclass(frozen=True)
 class Events:
-    """Events of one rank: M_p = weight·K†K. Each J_s is padded with zero rows to one size."""
+    """Events of one rank: M_p = weight·K†K. Each J_s is padded with zero rows to one size.
+
+    With `columns`, each event comes as a run of pieces, and each piece sees one block of the state.
+    """
 
     weights: Array  # (events,)
     factors: Array  # K: (events, rank, dimension)
     secrets: Array  # J: (events, secrets, rows, rank)
+    columns: Array | None = None  # (whole events, pieces, dimension)
+
+    @property
+    def pieces(self) -> int:
+        return 1 if self.columns is None else self.columns.shape[1]
+
+    def seen(self, a: Array) -> Array:
+        """What each event sees of a matrix, or of each in a stack."""
+        if self.columns is None:
+            return a[..., None, :, :]
+        columns = self.columns.reshape(len(self.factors), -1)
+        return a[..., columns[:, :, None], columns[:, None]]
+
+    def total(self, terms: Array, size: int) -> Array:
+        """The adjoint of `seen`."""
+        if self.columns is None:
+            return np.asarray(terms.sum(-3))
+        result = np.zeros((*terms.shape[:-3], size, size), terms.dtype)
+        for at, term in zip(self.columns, np.split(terms, len(self.columns), -3), strict=True):
+            result[..., at[:, :, None], at[:, None]] += term
+        return result
+
+    def whole(self, numbers: Array) -> Array:
+        """For each piece, the sum over its event, shaped to multiply a matrix."""
+        if self.pieces > 1:
+            sums = numbers.reshape(*numbers.shape[:-1], -1, self.pieces).sum(-1)
+            numbers = sums.repeat(self.pieces, -1)
+        return numbers[..., None, None]
 
 
 class Entropy:
     """W_a at one state."""
 
     def __init__(self, events: Sequence[Events], state: Array, a: float) -> None:
-        self._parts = [Part(group, state, a) for group in events]
-        self._real = not np.iscomplexobj(state)
-        self.gradient = self._sum([part.gradients.sum(0) for part in self._parts], state)
+        self._events, self._real = events, not np.iscomplexobj(state)
+        self._parts = [Part(group, group.seen(state), a) for group in events]
+        self.gradient = self._sum([part.gradients for part in self._parts], state)
 
     def hessian(self, root: Array) -> Callable[[Array], Array]:
         """The map E ↦ R† ∇²W_a[R E R†] R, on a matrix or a stack of them."""
-        maps = [part.hessian(root) for part in self._parts]
-        return lambda e: self._sum([apply(e[..., None, :, :]).sum(-3) for apply in maps], e)
+        pairs = zip(self._events, self._parts, strict=True)
+        maps = [(group, part.hessian(group.seen(root))) for group, part in pairs]
+        return lambda e: self._sum([apply(group.seen(e)) for group, apply in maps], e)
 
-    def _sum(self, terms: list[Array], like: Array) -> Array:
+    def _sum(self, parts: list[Array], like: Array) -> Array:
+        pairs = zip(self._events, parts, strict=True)
+        terms = [group.total(part, like.shape[-1]) for group, part in pairs]
         total = sum(terms[1:], terms[0]) if terms else np.zeros_like(like)
         return total.real if self._real else total
 
@@ -53,7 +87,8 @@ class Part:
     def __init__(self, events: Events, state: Array, a: float) -> None:
         self.a, self.p, self.weights = a, 1 - a, events.weights[:, None, None] / LN2
         values, vectors = np.linalg.eigh(events.factors @ state @ dagger(events.factors))
-        self.trace = values.sum(-1)[:, None, None]
+        self._whole = events.whole
+        self.trace = self._whole(values.sum(-1))
         self.values = np.maximum(values / self.trace[:, 0], _TINY)
         self.logs = np.log(self.values)
         self.factors = dagger(vectors) @ events.factors
@@ -66,7 +101,7 @@ class Part:
         self.j = dagger(turn) @ j
         self.y = self._pinch(np.expm1(a / self.p * self.inside)[..., None] / a * self.j)
         self.diagonal = np.einsum("eii->ei", self.y).real
-        self.u1 = (self.values * excess + roots * self.diagonal).sum(-1)[:, None, None]
+        self.u1 = self._whole((self.values * excess + roots * self.diagonal).sum(-1))
         self.log_u = np.log1p(a * self.u1)
         # The divided differences of x^p are 1 + a·first.
         gaps = self.logs[:, :, None] - self.logs[:, None]
@@ -105,7 +140,7 @@ class Part:
             blocks = rows.reshape(*d.shape[:-3], *j.shape) @ j_dagger
             inner = self.gamma * self._pinch((slopes * blocks) @ j) + curvature(d)
             if a > VON_NEUMANN:
-                along = (tilt.conj() * d).sum((-1, -2), keepdims=True).real
+                along = self._whole((tilt.conj() * d).sum((-1, -2)).real)
                 inner = inner - p * a * a * np.exp(-self.log_u) * along * tilt
             return np.asarray(right @ (scale * inner) @ left)
 

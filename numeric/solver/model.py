@@ -12,10 +12,11 @@ from flint import ctx
 
 from certify.errors import InputError
 from certify.kernel.model.protocol import Side
-from certify.kernel.model.rounds import KEY, Event, Indices, Rounds
+from certify.kernel.model.rounds import KEY, Cell, Event, Indices, Rounds
 from numeric.solver.arrays import LN2, Array, dagger, inner, real_if_exactly, to_array
 from numeric.solver.entropy import VON_NEUMANN, Entropy, Events
 from numeric.solver.pattern import Pattern, find_pattern
+from numeric.solver.pieces import cut, padded
 
 ENTRIES = 6 * 10**7  # in all the labels' operators together
 _NOISE = 1e-11  # mixed into the honest statistics, so that a positive definite state has them
@@ -33,15 +34,26 @@ class Shape:
         self.rounds = rounds
         self.is_test = np.array([label in rounds.tests for label in rounds.labels])
         self.key = rounds.labels.index(KEY)
-        self.cells = [tuple(np.array(cells).T) for cells in rounds.cells.values()]
+        self.cells = [_incidence(cells) for cells in rounds.cells.values()]
         with ctx.workprec(128):
             self.alice, self.bob = (
                 real_if_exactly(np.array([to_array(element) for element in side.elements]))
                 for side in (rounds.alice, rounds.bob)
             )
-            self.groups = _grouped(rounds)
         self.marginals = _traceless_basis(rounds) if rounds.protocol.source else None
         self.patterns: dict[tuple[bool, bool], Pattern] = {}
+        self._groups: dict[tuple[bool, Pattern | None], list[tuple[Array, Events]]] = {}
+
+    def groups(self, is_key: bool, pattern: Pattern | None) -> list[tuple[Array, Events]]:
+        """The key events or the test events, cut along the pattern if there is one."""
+        if (is_key, pattern) not in self._groups:
+            with ctx.workprec(128):
+                self._groups[is_key, pattern] = (
+                    [(firsts, cut(events, pattern)) for firsts, events in self.groups(is_key, None)]
+                    if pattern
+                    else _grouped(self.rounds, is_key)
+                )
+        return self._groups[is_key, pattern]
 
 
 @dataclass(frozen=True)
@@ -76,7 +88,7 @@ class Model:
     def operators(self) -> Array:
         """Σ A_i ⊗ B_j over each label's cells, before any coin."""
         (alice, bob), a, b = self._sides, self.shape.alice.shape[1], self.shape.bob.shape[1]
-        flat = np.array([alice[i].T @ bob[j] for i, j in self.shape.cells])
+        flat = np.array([alice[i].T @ (held @ bob[j]) for i, held, j in self.shape.cells])
         return flat.reshape(-1, a, a, b, b).swapaxes(2, 3).reshape(-1, a * b, a * b)
 
     @cached_property
@@ -106,13 +118,16 @@ class Model:
         size, noise = len(self.honest), share * self.survival
         return np.asarray((1 - noise) * self.honest + noise * self.trace / size * np.eye(size))
 
-    def events(self, with_tests: bool) -> list[Events]:
-        found = []
-        for is_key, firsts, events in self.shape.groups:
-            coin = 1 if self.coin is None else 1 - self.coin if is_key else self.coin
-            if is_key or with_tests:
-                weights = coin * self.alice_factors[firsts[0]] * self.bob_factors[firsts[1]]
-                found.append(replace(events, weights=weights))
+    def events(self, with_tests: bool, pattern: Pattern | None = None) -> list[Events]:
+        """With a pattern, they are only good for its states."""
+        found, coin = [], self.coin
+        for is_key in (True, False)[: 1 + with_tests]:
+            share = 1 if coin is None else 1 - coin if is_key else coin
+            for firsts, group in self.shape.groups(
+                is_key, pattern if pattern and pattern.split else None
+            ):
+                weights = share * self.alice_factors[firsts[0]] * self.bob_factors[firsts[1]]
+                found.append(replace(group, weights=weights.repeat(group.pieces)))
         return found
 
     def pattern(self, with_tests: bool, all_labels: bool) -> Pattern:
@@ -141,37 +156,39 @@ class Model:
         return total * float(self.weights[self.shape.key]) / LN2
 
 
-def _grouped(rounds: Rounds) -> list[tuple[bool, Array, Events]]:
-    """The events by kind and rank, each with one outcome a side that carries its factor."""
+def _incidence(cells: Sequence[Cell]) -> tuple[Array, Array, Array]:
+    """Alice's outcomes in these cells, a table of which pairs are held, and Bob's outcomes."""
+    alice, bob = (
+        {k: n for n, k in enumerate(dict.fromkeys(side))} for side in zip(*cells, strict=True)
+    )
+    held = np.zeros((len(alice), len(bob)))
+    for i, j in cells:
+        held[alice[i], bob[j]] += 1
+    return np.array(list(alice)), held, np.array(list(bob))
+
+
+def _grouped(rounds: Rounds, is_key: bool) -> list[tuple[Array, Events]]:
+    """The events of one kind by rank, each with one outcome a side that carries its factor."""
     left, right = cache(partial(_factor, rounds.alice)), cache(partial(_factor, rounds.bob))
-    found: dict[tuple[bool, int], list[tuple[Event, Array, list[Array]]]] = defaultdict(list)
-    for event in rounds.events:
+    found: dict[int, list[tuple[Event, Array, list[Array]]]] = defaultdict(list)
+    for event in (event for event in rounds.events if event.is_key == is_key):
         a, b = left(event.alice), right(event.bob)
         if len(a) and len(b):
             undo_a, undo_b = (dagger(np.linalg.solve(k @ dagger(k), k)) for k in (a, b))
             secrets = [_kron(left(i) @ undo_a, right(j) @ undo_b) for i, j in event.secrets]
-            found[event.is_key, len(a) * len(b)].append((event, _kron(a, b), secrets))
+            found[len(a) * len(b)].append((event, _kron(a, b), secrets))
     groups = []
-    for (is_key, _), members in found.items():
+    for members in found.values():
         events, factors, secrets_of = zip(*members, strict=True)
         firsts = np.array([(event.alice[0], event.bob[0]) for event in events]).T
-        stacked = Events(np.ones(len(events)), np.array(factors), _padded(secrets_of))
-        groups.append((is_key, firsts, stacked))
+        stacked = Events(np.ones(len(events)), np.array(factors), padded(secrets_of))
+        groups.append((firsts, stacked))
     return groups
 
 
 def _kron(a: Array, b: Array) -> Array:
     product = a[:, None, :, None] * b[:, None]
     return np.asarray(product.reshape(len(a) * len(b), a.shape[1] * b.shape[1]))
-
-
-def _padded(events: Sequence[list[Array]]) -> Array:
-    rows = max(len(j) for secrets in events for j in secrets)
-    result = np.zeros((len(events), max(map(len, events)), rows, events[0][0].shape[1]), complex)
-    for e, secrets in enumerate(events):
-        for s, j in enumerate(secrets):
-            result[e, s, : len(j)] = j
-    return real_if_exactly(result)
 
 
 def _factor(side: Side, indices: Indices) -> Array:

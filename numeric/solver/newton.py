@@ -12,7 +12,7 @@ import numpy as np
 
 from numeric.solver import step
 from numeric.solver.arrays import LN2, Array, dagger, exprel, hermitian, inner
-from numeric.solver.entropy import Entropy
+from numeric.solver.entropy import VON_NEUMANN, Entropy
 from numeric.solver.problem import Point, Problem, Solution
 
 ACCURACY = 1e-10  # the gap to reach, as a share of the problem's scale
@@ -67,7 +67,8 @@ def _follow(
             if left < 0.9 * gap or done:
                 estimate, gap, progress = here.lagrangian - left * (not done), left, count
                 saddle = here.point
-            if done or count > progress + _PATIENCE:
+            # Close to the goal, a stall is rounding noise, which more steps do not cure.
+            if done or count > progress + (_PATIENCE if gap > 30 * goal else 6):
                 break
     return Solution(state, x, value, max(value, estimate), gap, saddle)
 
@@ -82,7 +83,7 @@ def _start(problem: Problem, near: Point | None) -> "_Linearised":
         mu, dual, prices = 0.3 * error / barriers, near.dual, near.prices
     else:
         mu, dual, prices = 0.3 * problem.scale / barriers, np.zeros(()), np.zeros(())
-    inverse = np.linalg.inv(state)
+    inverse = problem.pattern.blockwise(np.linalg.inv, state)
     return _Linearised(problem, Point(state, x, dual + mu * inverse, prices + mu / room(x)))
 
 
@@ -119,7 +120,7 @@ class _Linearised:
         slack = problem.slack(self.gradient, scores)
         self.slack, self.dual = self._scaled(slack), hermitian(self._scaled(point.dual))
         self.gains = np.exp(problem.rates * scores)
-        self.statistics = inner(problem.operators, point.state)
+        self.statistics = problem.packed @ pattern.pack(point.state)
         self.statistics[problem.key] -= problem.a * LN2 * inner(self.gradient, point.state)
         self.statistics *= self.gains
         value, slope, self.curvature = objective.function(point.x)
@@ -133,44 +134,53 @@ class _Linearised:
         self.error = float(np.linalg.norm(self.slack - self.dual) + lost)
 
     def _scaled(self, a: Array) -> Array:
-        return np.asarray(dagger(self.root) @ a @ self.root)
+        return self.problem.pattern.turned(a, self.root)
 
     def _system(self) -> step.Solve:
         problem, pattern, objective = self.problem, self.problem.pattern, self.problem.objective
-        rows = pattern.pack(self._scaled(problem.operators))
-        rows[problem.key] -= problem.a * LN2 * pattern.pack(self._scaled(self.gradient))
-        a = (objective.scores.T * self.gains) @ rows
+        scored = np.flatnonzero(objective.scores.any(1))
+        a = problem.turned(scored, self.root)
+        if problem.a > VON_NEUMANN:
+            a[scored == problem.key] -= problem.a * LN2 * pattern.pack(self._scaled(self.gradient))
+            a *= self.gains[scored, None]
+        if not np.array_equal(mix := objective.scores[scored].T, np.eye(len(scored))):
+            a = mix @ a
         c = (objective.scores.T * (problem.rates * self.statistics)) @ objective.scores
         c += (objective.cone.T * (self.point.prices / self.room)) @ objective.cone - self.curvature
         hessian, gain = self.entropy.hessian(self.root), self.gains[problem.key]
         method = step.dense if pattern.dimension * pattern.size**2 <= step.DENSE else step.krylov
-        guess = pattern.pack_weights(self._diagonal(gain))
-        return method(pattern, lambda e: gain * hessian(e) + hermitian(e @ self.dual), a, c, guess)
+
+        def h(e: Array) -> Array:
+            return np.asarray(gain * hessian(e) + self._with_dual(e))
+
+        return method(pattern, h, a, c, self._diagonal(gain))
+
+    def _with_dual(self, e: Array) -> Array:
+        return self.problem.pattern.blockwise(lambda e, z: hermitian(e @ z), e, self.dual)
 
     def _diagonal(self, gain: float) -> Array:
         """The Hessian of −H(ρ), weighted by how often each eigenvector holds a secret, plus Z."""
-        often = np.zeros(len(self.values))
-        for events in self.problem.events:
-            often += events.weights @ (abs(events.factors @ self.vectors) ** 2).sum(1)
-        logs, dual = np.log(self.values), self.dual.diagonal().real
-        kubo_mori = self.values[:, None] / exprel(logs[:, None] - logs)
-        weights = gain / LN2 * np.sqrt(often * often[:, None])
-        return np.asarray(weights * kubo_mori + (dual + dual[:, None]) / 2)
+        pattern = self.problem.pattern
+        often = abs(pattern.turned(self.problem.secret, self.vectors).diagonal())
+        row, column = pattern.pairs(np.array([self.values, often, self.dual.diagonal().real]))
+        kubo_mori = row[0] / exprel(np.log(row[0] / column[0]))
+        weights = gain / LN2 * np.sqrt(row[1] * column[1])
+        return np.asarray(weights * kubo_mori + (row[2] + column[2]) / 2)
 
     def advance(self, mu: float) -> tuple[Point, float]:
         """One damped Newton step toward the path at μ, and its length."""
         problem, point, pattern = self.problem, self.point, self.problem.pattern
         cone, centre = problem.objective.cone, mu * np.eye(pattern.size)
         first, second = pattern.pack(centre - self.slack), self.pull + (mu / self.room) @ cone
-        packed, dx = self._system()(first, second, 0.1 * mu)
+        packed, dx = self._system()(first, second, max(mu, 0.02 * self.error))
         e = pattern.unpack(packed)
-        dual_step = centre - hermitian(e @ self.dual) - self.dual
+        dual_step = centre - self._with_dual(e) - self.dual
         price_step = (mu - point.prices * (cone @ dx)) / self.room - point.prices
         # How fast each variable nears its boundary, and each exponential leaves its tangent.
-        whiten = np.linalg.inv(np.linalg.cholesky(self.dual))
+        whiten = pattern.blockwise(lambda z: np.linalg.inv(np.linalg.cholesky(z)), self.dual)
         speeds = [
             -pattern.least(e),
-            -pattern.least(whiten @ dual_step @ dagger(whiten)),
+            -pattern.least(pattern.turned(dual_step, dagger(whiten))),
             *(-price_step / point.prices),
             *(-(cone @ dx) / self.room),
             abs(problem.rates * (problem.objective.scores @ dx)).max() / 1.5,
@@ -183,8 +193,8 @@ class _Linearised:
         length *= 0.7 + 0.3 * length
         inverse = self.vectors / np.sqrt(self.values)
         return Point(
-            hermitian(point.state + length * self.root @ e @ dagger(self.root)),
+            hermitian(point.state + length * pattern.turned(e, dagger(self.root))),
             point.x + length * dx,
-            hermitian(inverse @ (self.dual + length * dual_step) @ dagger(inverse)),
+            hermitian(pattern.turned(self.dual + length * dual_step, dagger(inverse))),
             point.prices + length * price_step,
         ), length

@@ -12,6 +12,7 @@ import numpy as np
 from numeric.solver.arrays import Array, dagger
 
 _NOISE = 1e-12
+_WHOLE = 32  # up to this size, a product of whole matrices is quicker than one of their blocks
 
 
 class Pattern:
@@ -24,11 +25,26 @@ class Pattern:
         self.blocks = blocks = [np.flatnonzero(mask[first]) for first in np.unique(mask.argmax(1))]
         sizes = sorted({len(block) for block in blocks})
         self._stacks = [np.array([b for b in blocks if len(b) == size]) for size in sizes]
+        self.split = self.size > _WHOLE and len(blocks) > 1
         self._entries = np.flatnonzero(mask)
         self.dimension = (len(self._entries) + self.size) // 2 if real else len(self._entries)
 
     def confine(self, a: Array) -> Array:
         return np.asarray((a.real if self.real else a.astype(complex)) * self.mask)
+
+    def blockwise(self, function: Callable[..., Array], *matrices: Array) -> Array:
+        """A function such as a product, that keeps the blocks. The first matrix may be a stack."""
+        if not self.split:
+            return function(*matrices)
+        result = np.zeros(matrices[0].shape, np.result_type(*matrices))
+        for stack in self._stacks:
+            at = ..., stack[:, :, None], stack[:, None]
+            result[at] = function(*(a[at] for a in matrices))
+        return result
+
+    def turned(self, a: Array, by: Array) -> Array:
+        """B†AB."""
+        return self.blockwise(lambda a, b: dagger(b) @ a @ b, a, by)
 
     def eigh(self, a: Array) -> tuple[Array, Array]:
         """Eigenvalues, unsorted, and eigenvectors that have the same blocks."""
@@ -53,16 +69,28 @@ class Pattern:
     def pack(self, a: Array) -> Array:
         """Real orthonormal coordinates of a Hermitian matrix, or of each in a stack."""
         at, _, scale = self._upper
-        entries = a.reshape(*a.shape[:-2], -1)[..., at]
+        entries = a.reshape(*a.shape[:-2], self.size**2)
+        entries = entries if len(at) == self.size**2 else entries.take(at, -1)
         return np.asarray(entries.real * scale if self.real else entries.real + entries.imag)
 
-    def pack_weights(self, weights: Array) -> Array:
-        """The coordinates' factors under an entrywise product with a real symmetric matrix."""
-        return np.asarray(weights.ravel()[self._upper[0]])
+    def pack_squares(self, kets: Array) -> Array:
+        """The coordinates of |v⟩⟨v| for each row v."""
+        if self.dimension < self.size**2:
+            return self.pack(kets[:, :, None] * kets[:, None].conj())
+        x, y = kets.real, kets.imag
+        return (np.stack([x + y, y - x], 2) @ np.stack([x, y], 1)).reshape(len(kets), -1)
+
+    def pairs(self, values: Array) -> tuple[Array, Array]:
+        """For each coordinate, the values of its row and of its column."""
+        rows, columns = np.divmod(self._upper[0], self.size)
+        return values[..., rows], values[..., columns]
 
     def unpack(self, coordinates: Array) -> Array:
         at, mirror, scale = self._upper
         shape = coordinates.shape[:-1]
+        if self.dimension == self.size**2 and not self.real:
+            half = coordinates.reshape(*shape, self.size, self.size) * (0.5 + 0.5j)
+            return np.asarray(half + dagger(half))
         flat = np.zeros((*shape, self.size**2), float if self.real else complex)
         if self.real:
             flat[..., at] = flat[..., mirror] = coordinates / scale
@@ -80,13 +108,14 @@ def find_pattern(operators: Array, gradient: Callable[[Array], Array]) -> Patter
     """The finest pattern that holds the operators and that the gradient of W does not leave."""
     size, random = operators.shape[-1], np.random.default_rng(0)
     pattern = _widened(Pattern(np.eye(size, dtype=bool), real=True), operators)
-    while True:
+    while pattern.dimension < size**2:
         root = pattern.confine(random.normal(size=(size, size, 2)) @ np.array([1, 1j]))
         state = (root @ dagger(root) + size * np.eye(size)).astype(complex)
         wider = _widened(pattern, gradient(state)[None])
         if wider.dimension == pattern.dimension:
-            return wider
+            break
         pattern = wider
+    return pattern
 
 
 def _widened(pattern: Pattern, operators: Array) -> Pattern:

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from numeric.solver.arrays import LN2, Array, exprel
+from numeric.solver.arrays import LN2, Array, dagger, exprel
 from numeric.solver.entropy import VON_NEUMANN, Events
 from numeric.solver.pattern import Pattern
 
 Derivatives = tuple[float, Array, Array]  # a value, its gradient and its Hessian
+_SMALL = 16  # below this size, a full product costs less than looking for kets
 
 
 @dataclass(frozen=True)
@@ -49,16 +51,48 @@ class Problem:
     a: float = VON_NEUMANN
     key: int = 0  # the label of the key rounds, which matters only for a > 0
 
-    @property
+    @cached_property
     def rates(self) -> Array:
         """φ″/φ′ for each operator."""
         return np.where(np.arange(len(self.operators)) < self.labels, self.a * LN2, 0.0)
 
+    @cached_property
+    def packed(self) -> Array:
+        return self.pattern.pack(self.operators)
+
+    @cached_property
+    def secret(self) -> Array:
+        """Σ M_p over the events."""
+        total = np.zeros(self.start.shape)
+        for group in self.events:
+            terms = group.weights[:, None, None] * dagger(group.factors) @ group.factors
+            total = total + group.total(terms, len(total))
+        return self.pattern.confine(total)
+
+    @cached_property
+    def _kets(self) -> tuple[Array, Array]:
+        """Which operators are |v⟩⟨v|, and each v."""
+        diagonals = np.einsum("jii->ji", self.operators).real
+        each, top = np.arange(len(diagonals)), diagonals.argmax(1)
+        sizes = np.where(diagonals[each, top] > 0, diagonals[each, top], 1e-100)
+        kets = self.operators[each, :, top] / np.sqrt(sizes)[:, None]
+        misses = abs(self.pattern.pack_squares(kets) - self.packed)
+        return misses.max(1) <= 1e-15 * sizes, kets
+
+    def turned(self, chosen: Array, root: Array) -> Array:
+        """The coordinates of R†AR for the chosen operators. One of rank 1 needs no full product."""
+        pattern = self.pattern
+        if pattern.size < _SMALL or pattern.split:
+            return pattern.pack(pattern.turned(self.operators[chosen], root))
+        pure, kets = self._kets
+        rows, rest = pattern.pack_squares(kets[chosen] @ root.conj()), ~pure[chosen]
+        rows[rest] = pattern.pack(pattern.turned(self.operators[chosen[rest]], root))
+        return rows
+
     def slack(self, gradient: Array, scores: Array) -> Array:
         coefficients = scores * exprel(self.rates * scores)
         gain = np.exp(self.a * LN2 * scores[self.key])
-        flat = coefficients @ self.operators.reshape(len(scores), -1)
-        return np.asarray(gain * gradient - flat.reshape(gradient.shape))
+        return np.asarray(gain * gradient - self.pattern.unpack(coefficients @ self.packed))
 
     def offset(self, least: float) -> float:
         """What every score gains when the slack's least eigenvalue is moved to zero."""

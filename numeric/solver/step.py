@@ -41,17 +41,22 @@ def krylov(
 
     A symmetric problem never leaves a small subspace, so it needs only a few products.
     """
-    weighted = a / guess
-    schur = weighted @ a.T + c
+    root = guess**-0.5
+    b = a * root
+    schur = b @ b.T + c
     scale = _inverse_root(abs(schur.diagonal()))
     inverse = np.linalg.inv(schur * scale * scale[:, None] + 10 * _RIDGE * np.eye(len(c)))
+    refine = abs(inverse).max() > 1e4  # the Schur complement then loses too many digits
     inverse *= scale * scale[:, None]
 
     def precondition(first: Array, second: Array) -> tuple[Array, Array]:
-        dx = inverse @ (second - weighted @ first)
-        e = first / guess + dx @ weighted
-        again = inverse @ (second - a @ e - c @ dx)  # the Schur complement loses digits
-        return e + again @ weighted, dx + again
+        e = first * root
+        dx = inverse @ (second - b @ e)
+        e += dx @ b
+        if refine:
+            again = inverse @ (second - b @ e - c @ dx)
+            e, dx = e + again @ b, dx + again
+        return e * root, dx
 
     def excess(e: Array) -> Array:
         return np.asarray(pattern.pack(h(pattern.unpack(e))) - guess * e)
