@@ -26,7 +26,7 @@ from certify.words import devices
 from certify.words.claims import is_variable_length, observed
 from certify.words.figures import shown_abort
 from certify.words.findings import cautions
-from certify.words.observed import seen_in
+from certify.words.observed import impossible_counts, seen_in
 from certify.words.premises import not_covered, premises
 from certify.words.runs import error_rate, honest_figures, key_share, loss_db
 
@@ -113,6 +113,7 @@ def _observed(proof: Proof) -> dict[str, Any]:
     seen = seen_in(proof)
     return _given(
         {
+            "fits": impossible_counts(proof) is None,
             "key_rounds": seen.key_rounds,
             "test_error_rate": _text(rounded_down, seen.error_rate),
             "ec_efficiency": _text(rounded_down, seen.ec_efficiency),

@@ -14,6 +14,7 @@ from certify.signing.signers import Signers
 from certify.words.claims import is_variable_length, observed, preset_name
 from certify.words.devices import receiver_kinds, source_kind
 from certify.words.figures import at_least, at_most, exactly, shown_abort
+from certify.words.observed import impossible_counts
 
 REQUIRED, ALLOWED, FORBIDDEN = OBSERVED = ("required", "allowed", "forbidden")
 
@@ -41,6 +42,8 @@ class Policy:
             result = check_signers(result, self.signers)
             if not result.verified:
                 failures.append(_failure("signers", "a listed key", f"none: {result.message}"))
+        if impossible := impossible_counts(proof):
+            failures.append(_failure("counts", "a run that fits the model", impossible))
         failures += self._limit_failures(proof)
         failures += self._kind_failures(proof.claim)
         failures += self._protocol_failures(proof.claim, result.protocol_digest)

@@ -20,6 +20,7 @@ from certify.words.findings import (
     mathematics_finding,
     signer_findings,
 )
+from certify.words.observed import impossible_counts
 from certify.words.premises import not_covered, premises
 
 
@@ -34,9 +35,10 @@ def _verified(result: Result, proof: Proof, name: str) -> Iterator[Content]:
     claim = proof.claim
     scope = ": an asymptotic claim" * isinstance(claim, AsymptoticClaim)
     scope += ": a claim about one run" * bool(observed(claim))
+    fits = impossible_counts(proof) is None
     yield banner(
-        True,
-        f"Verified{scope}",
+        fits,
+        f"Verified{scope}" if fits else "Proved, but for counts that cannot be",
         tag("p.lead", claim_sentence(claim)),
         tag("p", f"Protocol: {protocol_sentence(claim)}."),
         tag("p", f"Source: {source_sentence(claim)}."),

@@ -11,7 +11,7 @@ from certify.kernel.verify import Proof
 from certify.words.claims import fixed_tests, has_coin
 from certify.words.devices import receivers, sent, source_of
 from certify.words.figures import at_least, at_most, brief, nearly
-from certify.words.observed import seen_in, shannon_limit
+from certify.words.observed import impossible_counts, seen_in, shannon_limit
 from certify.words.runs import fails_when_expected, key_share
 
 LARGE_ABORT = Fraction(1, 100)
@@ -21,6 +21,11 @@ SMALL_ERROR_RATE = Fraction(1, 1000)
 
 def proof_cautions(proof: Proof) -> Iterator[str]:
     claim = proof.claim
+    if impossible := impossible_counts(proof):
+        yield (
+            "NO ATTACK ON THIS MODEL GIVES THESE COUNTS, so the devices or the counts are not as "
+            f"stated, and the key must not be used ({impossible})"
+        )
     yield from _lever(proof)
     yield from _abort(proof)
     yield from _leak(proof)

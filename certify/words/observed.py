@@ -1,11 +1,11 @@
 """What the counts of a run that is over say about its key rounds and its errors."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import ctx
 
 from certify import limits
+from certify.frozen import Frozen
 from certify.kernel.balls.scalar import ball, log2, upper
 from certify.kernel.model.acceptance import Counter, Observed
 from certify.kernel.model.claim import FiniteClaim
@@ -17,9 +17,10 @@ from certify.words.figures import at_least, listed, nearly
 
 MOST_COUNTERS = 24
 
+_last_fit: list[tuple[Proof, list[str]]] = []
 
-@dataclass(frozen=True)
-class Seen:
+
+class Seen(Frozen):
     """The key's own errors are not in a claim, so those of the tests stand in for them."""
 
     leak_bits: int
@@ -36,6 +37,20 @@ def seen_in(proof: Proof) -> Seen:
     needed = key_rounds * shannon_limit(rate, len(rounds.key_symbols)) if rate else 0
     leak = claim.leak_bits if isinstance(claim, FiniteClaim) else 0
     return Seen(leak, key_rounds, rate, Fraction(leak) / needed if needed else None)
+
+
+def impossible_counts(proof: Proof) -> str | None:
+    """The counters that stand out, if no attack on the model gives this run's counts."""
+    if (test := observed(proof.claim)) is None:
+        return None
+    # The fit is slow, and the policy, the summary and the record each ask for it.
+    lines = next((lines for known, lines in _last_fit[:] if known is proof), None)
+    if lines is None:
+        from certify.counts.misfit import misfit
+
+        lines = misfit(proof.claim.setup, proof.rounds, test.counters)
+        _last_fit[:] = [(proof, lines)]
+    return "; ".join(lines) or None
 
 
 def shannon_limit(rate: Fraction, symbols: int) -> Fraction:

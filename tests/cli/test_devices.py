@@ -159,7 +159,7 @@ def test_a_claim_about_one_run():
     assert f"after {int(cost) + 1:,} bits for choosing" in text["key length"]
     assert [g["count"] for g in fields["acceptance"]["counters"]][:2] == [990_000, 10_000]
     seen = {name: float(x) for name, x in fields["observed"].items()}
-    expected = {"key_rounds": 81e6, "test_error_rate": 0.01, "ec_efficiency": 1.16}
+    expected = {"fits": 1, "key_rounds": 81e6, "test_error_rate": 0.01, "ec_efficiency": 1.16}
     assert seen == pytest.approx(expected, rel=1e-6)
     assert {"True counts", "The choice of the score"} <= fields["premises"].keys()
     assert "True counts" not in dict(premises(devices.result("bb84")._claim))

@@ -8,7 +8,7 @@ import pytest
 from certify import verify_certificate, verify_file
 from certify.report.page import render
 from certify.words.findings import cautions
-from tests.support import certs
+from tests.support import certs, devices
 from tests.support.cli import certify
 from tests.support.pages import Page
 
@@ -86,3 +86,22 @@ def test_a_score_that_leans_is_warned_of_and_fails_a_strict_policy(tmp_path, nam
     for kind in ("threshold", "variable", "ball"):
         assert verify_certificate(certs.text(kind), policy=policy)
     assert "actual unknown" in verify_certificate(certs.text("asymptotic"), policy=policy).message
+
+
+@pytest.mark.parametrize(
+    ("kind", "moved", "label"),
+    [("bb84", {"discarded": -(10**6)}, "discarded"), ("decoy", {"Z2/Z": 10**6}, "Z2/")],
+)
+def test_counts_that_no_attack_gives_are_warned_of_and_fail_any_policy(
+    tmp_path, kind, moved, label
+):
+    policy = tmp_path / "policy.toml"
+    policy.write_text("max_secrecy = 1")
+    assert verify_certificate(devices.observed(kind), policy=policy)
+    path = certs.save(tmp_path / "c.json", devices.observed(kind, moved=moved))
+    (record,) = certify("verify", path, "--json").records
+    assert record["warnings"][0].startswith("NO ATTACK") and label in record["warnings"][0]
+    assert record["observed"]["fits"] is False
+    assert Page(render(verify_file(path), "c")).all("header") == [{"class": "fail"}]
+    (failure,) = verify_file(path, policy=policy).policy_failures
+    assert failure.startswith("counts: required a run that fits") and label in failure
