@@ -74,10 +74,10 @@ class Receiver:
             fits = len(set(named) & set(range(len(self.dark)))) == len(named)
             need(fits, "out-of-range", "a detector of its own for each element")
             need(len(named) <= 6, "limit-exceeded", "at most 6 elements in a setting")
-        self.d = dimension(elements)
-        need(self.d <= 8 and len(elements) <= 32, "limit-exceeded", "a smaller receiver")
         chances = [setting["probability"] for setting in spec["settings"]]
         need(min(chances) >= 0 and sum(chances) == 1, "not-normalised", "a distribution")
+        self.d = dimension(elements)
+        need(self.d <= 8 and len(elements) <= 32, "limit-exceeded", "a smaller receiver")
         self.settings: list[tuple[Fraction, Ports]] = [
             (s["probability"], {o["detector"]: (name_of(o), element(o)) for o in s["elements"]})
             for s in spec["settings"]
