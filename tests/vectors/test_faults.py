@@ -6,9 +6,10 @@ import pytest
 
 from certificates.vectors.script.attacks import CASES
 from certificates.vectors.script.fitted import under
+from certificates.vectors.script.vector import HAIR, document, edit, plus
 from certify import errors
-from certify.certificate import check_file
-from tests.support.vectors import FOLDER, VECTORS
+from certify.certificate import check_file, check_text
+from tests.support.vectors import FOLDER, VECTORS, statement
 
 # Without its check, the rest of the proof has no meaning.
 MEANINGLESS = """signal-ket-zero element-ket-zero signal-intensity-unknown signal-twice kappa-zero
@@ -46,3 +47,21 @@ def test_it_passes_if_its_check_is_left_out(name, monkeypatch):
     for module in [m for key, m in sys.modules.items() if key.startswith("certify.kernel.")]:
         monkeypatch.setattr(module, "require", lenient, raising=False)
     assert check(name).verified, check(name).message
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "intensities.0.low",
+        "intensities.0.high",
+        "bob.efficiency.0.low",
+        "bob.dark_count.1",
+        "bob.settings.1.elements.0.ket.0",
+    ],
+)
+def test_the_protocol_digest_covers_every_device(path):
+    same = statement("fitted-ranges")
+    other = edit(same, {f"protocol.{path}": plus(HAIR)})
+    first, second = (check_text(document(it), "x") for it in (same, other))
+    assert first.verified and second.verified
+    assert first.protocol_digest != second.protocol_digest

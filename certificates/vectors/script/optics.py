@@ -35,6 +35,7 @@ Table = dict[str, tuple[str, Json, str]]  # for each id: the reason, the edits a
 
 def vectors(b: Bases) -> list[Vector]:
     tables = {"light": _sources, "receiver": _receivers, "link": _links, "hints": _witnesses}
+    tables["sectors"] = _finite
     found = [v for defect, table in tables.items() for v in group(defect, "mathematics", table(b))]
     return found + group("optical-shape", "file", _shapes(b)) + group("limit", "limits", _sizes(b))
 
@@ -279,6 +280,37 @@ def _witnesses(b: Bases) -> list[Row]:
         *rows(b["fitted-ranges"], ranges),
         ("blocks-under-eat", "incompatible", edit(pairs, eat), "The EAT bounds take no blocks."),
     ]
+
+
+def _finite(b: Bases) -> list[Row]:
+    names = "decoy-threshold decoy-drifting decoy-observed single-photon-active bbm92-passive"
+    operator, marginals = "operator-inequality", "witness.marginals"
+    found = []
+    for name in names.split():
+        table: Table = {
+            f"{name}-raised": (
+                operator,
+                {"witness.tradeoff": plus("1e-6")},
+                "Every score is raised by 1e-6.",
+            ),
+            f"{name}-one-bit-more": ("key-too-long", {"key_length": plus(1)}, "One bit too many."),
+        }
+        found += rows(b[name], table)
+    decoy: Table = {
+        "second-key-label-raised": (
+            operator,
+            {"witness.tradeoff.Z2/Z": plus("0.01")},
+            "Each key event takes the score of its own label.",
+        ),
+        "ceiling-above-one": (MARGINAL, {f"{marginals}.0": plus("1e-9")}, "C is above 1."),
+        "ceiling-without-baseline": (
+            MARGINAL,
+            {"witness.baseline.0": plus("1e-9")},
+            "Σ p·b takes C above 1.",
+        ),
+        "marginals-missing": (MARGINAL, {marginals: DROP}, "A source needs each Λ."),
+    }
+    return found + rows(b["decoy-threshold"], decoy)
 
 
 def _shapes(b: Bases) -> list[Row]:

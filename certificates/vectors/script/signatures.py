@@ -138,6 +138,7 @@ def vectors(b: Bases) -> list[Vector]:
         "other-namespace": "The key is trusted for another namespace.",
         "authority": "The key may only certify other keys.",
     }
+    narrowed = edit(b["fitted-ranges"], {"protocol.intensities.0.low": plus("1e-30")})
     data = _data(base)
     pairs = {name: _rsa(data, name) for name in ("rsa-sha2-256", "rsa-sha2-512")}
     pairs |= {f"ecdsa-p{bits}": _ecdsa(data, bits) for bits in CURVES}
@@ -169,6 +170,14 @@ def vectors(b: Bases) -> list[Vector]:
             "A trusted signature does not make a claim true.",
             "key-length",
             signers="trusted",
+        ),
+        Vector(
+            "range-narrowed-after-signing",
+            "bad-signature",
+            document(narrowed, _armour(_blob(b["fitted-ranges"]))),
+            "A range is part of the claim, so a signature covers it.",
+            "tampering",
+            "signature",
         ),
         *(
             Vector(name, "untrusted-signer", text, why, "trust", "signature", trust)

@@ -69,6 +69,34 @@ ANNOUNCED = [{"announce": "Z", "remainder": True}] + [
     {"announce": f"X{k}", "weight": "0.1", "ket": ket} for k, ket in enumerate(KETS["X"])
 ]
 COIN = {"test": None, "test_probability": "0.05"}
+LASER = {"intensities": ["0.5", "0.05"], "intensity_probabilities": ["0.8", "0.2"]}
+DOT = {"mean_photons": "0.3", "g2": "0.02"}
+COUNTS = [
+    {"basis": name, "intensity": mu, "detections": detections, "errors": errors}
+    for name, mu, detections, errors in (
+        ("Z", "0.5", 3_160_012, 31_702),
+        ("Z", "0.05", 80_911, 822),
+        ("X", "0.5", 38_950, 401),
+        ("X", "0.05", 1_013, 9),
+    )
+]
+
+
+def optical(name: str, laser: Json, receiver: str, run: Json = None, **channel: Json) -> Json:
+    detectors = {"receiver": receiver, "detector_efficiency": "0.8", "dark_count": "1e-6"}
+    link = {"loss_db": 10, "misalignment": "0.01"} | channel
+    return preset(name, run, **link) | {"laser": laser, "detectors": detectors}
+
+
+def _over() -> Json:
+    tables = {
+        "laser": LASER,
+        "detectors": {"receiver": "identical"},
+        "observed": {"counts": COUNTS},
+    }
+    run = {"rounds": 10**8, "leak_bits": 305_000}
+    return {"protocol": {"preset": "decoy-bb84", "p_z": "0.9"}, "run": run} | tables
+
 
 SPECS = {
     "renyi-threshold": (preset("bb84"), "BB84 under weighted-renyi, with a threshold."),
@@ -163,5 +191,24 @@ SPECS = {
     "asymptotic-coin": (
         written(LIMIT, test=None, test_probability=0),
         "A coin of bias 0 still defines the tests' elements.",
+    ),
+    "decoy-threshold": (optical("decoy-bb84", LASER, "identical"), "A laser, and two key labels."),
+    "decoy-asymptotic": (
+        optical("decoy-bb84", LASER, "identical", LIMIT),
+        "A laser, in the limit of many rounds.",
+    ),
+    "decoy-drifting": (
+        optical("decoy-bb84", LASER | {"intensity_tolerance": "0.02"}, "passive")
+        | {"acceptance": {"test": "none"}},
+        "Ranged intensities, a passive receiver and a variable length.",
+    ),
+    "decoy-observed": (_over(), "A laser's run that is over."),
+    "single-photon-active": (
+        optical("single-photon-bb84", DOT, "active"),
+        "A single-photon source, and a receiver that keeps two photons.",
+    ),
+    "bbm92-passive": (
+        optical("bbm92", {}, "passive", {"rounds": 10**10}, mean_pairs="0.02"),
+        "Eve chooses a block on each side.",
     ),
 }
