@@ -30,12 +30,16 @@ def shortfall(draft: Draft) -> str:
     )
 
 
-def remedies(landscape: Landscape, point: Point, spec: Spec) -> Iterator[str]:
+def remedies(landscape: Landscape, spec: Spec) -> Iterator[str]:
     task, station, setup = landscape.task, landscape.station, spec.setup()
     protocol, link = cast(Optical, setup.protocol), cast(Link, setup.honest)
+    run = landscape.setting(landscape.guess()).run
     endless = Landscape(task.endless(), station, landscape.open)
     if endless.draft(endless.best(any_key=True)).rate <= 0:
         yield "No number of rounds would give one: too many errors, or too few single photons."
+        dark = station.brighter(Fraction(0)).at(run.design, 1).scale / run.scale
+        if dark > 0.02:
+            yield f"Dark counts make about {dark:.0%} of the key's detections."
     else:
         digits = log10(task.block.n)
 

@@ -28,7 +28,7 @@ _BOX = {
     ORDER: (-27.0, -0.01),
     TILT: (-5.0, 5.0),
 }
-_ROUGH, _PROBE, _TOLERANCE = 3e-6, 1e-5, 3e-5
+_ROUGH, _PROBE, _TOLERANCE = 3e-6, -1e-6, 3e-5  # a lower order keeps every score finite
 
 
 def design_of(point: Point, names: Sequence[str], digits: int = 15) -> Design:

@@ -46,8 +46,10 @@ def prove(spec: Spec, advise: bool) -> tuple[Result, Draft]:
     statements = _statements(spec, draft)
     first = next(statements, None) if draft.rate > 0 or not task.finite else None
     if first is None:
-        remedies = advice.remedies(rough, point, spec) if advise else ()
-        raise NoKey(" ".join([advice.shortfall(draft), *remedies]))
+        remedies = advice.remedies(rough, spec) if advise else ()
+        # With no key, an open design drifts to where the figures would tell the user nothing.
+        typical = rough.draft(rough.guess()) if spec.open else draft
+        raise NoKey(" ".join([advice.shortfall(typical), *remedies]))
     return first_passing(chain([first], statements)), draft
 
 

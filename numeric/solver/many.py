@@ -90,16 +90,14 @@ def objective_at(problem: Problem, v: Array) -> tuple[Array, Array]:
     count = len(problem.scores)
     change = problem.rates * (problem.scores @ v[:count])
     extras = v[count : len(problem.objective.start)]
-    return np.concatenate([np.log1p(change) / problem.rates, extras]), 1 + change
+    scores = np.log1p(np.maximum(change, _FLOOR / 2 - 1)) / problem.rates
+    return np.concatenate([scores, extras]), 1 + change
 
 
 def lagrangian(problem: Problem, point: Point) -> float:
     """At the best point, its derivative in any parameter of the problem is the best value's."""
-    u, _ = objective_at(problem, point.v)
-    total = problem.objective.function(u)[0] - problem.cost @ point.v
-    total += point.prices[: len(problem.rows)] @ (problem.rows @ point.v)
-    room = problem.objective.room(u)
-    total += point.prices[len(point.prices) - len(room) :] @ room
+    room, u, _ = _room(problem, point.v)
+    total = problem.objective.function(u)[0] - problem.cost @ point.v + point.prices @ room
     for batch, state in zip(problem.batches, point.states, strict=True):
         slack = slack_of(problem, batch, point.v, state)[0]
         total += (slack.conj() * state).real.sum()
@@ -126,7 +124,8 @@ def _gains(problem: Problem, secrets: Secrets, v: Array) -> Array:
 def solve(problem: Problem, accuracy: float, start: Point | None = None) -> Solution:
     """The best point that was met. It never fails: a poor point only gives a weaker key."""
     goal = accuracy * problem.scale
-    if start is not None and (found := _follow(problem, start, goal, 30)).gap <= goal:
+    inside = start is not None and (_room(problem, start.v)[0] > 0).all()
+    if start and inside and (found := _follow(problem, start, goal, 30)).gap <= goal:
         return found
     found = _follow(problem, _start(problem, 1), goal, _STEPS)
     if found.gap <= 100 * goal:
@@ -318,6 +317,8 @@ class _Linearised:
         length *= 0.8 + 0.2 * length
         while (_room(self.problem, point.v + length * step.dv)[0] < 0.01 * self.room).any():
             length *= 0.7  # the objective's cone is curved in v
+            if length < 1e-30:
+                raise FloatingPointError("no step stays inside")
         states, duals = [], []
         for x, state, (e, dual) in zip(self.locals, point.states, step.locals, strict=True):
             inverse = np.linalg.inv(x.root)
