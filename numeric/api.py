@@ -6,11 +6,10 @@ from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-
 from certify.certificate import Result, Signer
 from certify.files.text import write_atomic
 from certify.seal import seal
+from certify.signing import PrivateKey
 from certify.signing.keys import load_key
 from certify.signing.sshsig import PublicKey
 from numeric.search.search import search
@@ -47,7 +46,7 @@ def prove(
     return prove_spec(loaded, None if key is None else load_key(Path(key)))
 
 
-def prove_spec(spec: Spec, key: Ed25519PrivateKey | None, advise: bool = True) -> Certificate:
+def prove_spec(spec: Spec, key: PrivateKey | None, advise: bool = True) -> Certificate:
     found = (search_sifted if spec.sifted_bits and spec.open else search)(spec, advise)
     signers = () if key is None else (Signer(PublicKey.of(key).fingerprint),)
     text, result = seal(found.result, key), replace(found.result, signers=signers)

@@ -138,7 +138,7 @@ def _verify(commands: Commands) -> None:
 def _sign(commands: Commands) -> None:
     parser = _command(commands, "sign", "signing", "verify a certificate, then add a signature")
     _certificate(parser)
-    _file(parser, "--key", about="an OpenSSH Ed25519 key (default: yours, made on first use)")
+    _file(parser, "--key", about="an SSH private key (default: yours, made on first use)")
     _file(parser, "-o", "--output", about="where to write it (default: in place)")
 
 

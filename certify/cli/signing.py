@@ -3,19 +3,18 @@
 from argparse import Namespace
 from pathlib import Path
 
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-
 from certify.certificate import check_file
 from certify.cli.console import note, say
 from certify.cli.outputs import refuse_non_certificate, refuse_to_overwrite
 from certify.cli.summary import summary
 from certify.files.text import plain, write_atomic
 from certify.seal import seal
+from certify.signing import PrivateKey
 from certify.signing.keys import default_key, load_key
 from certify.signing.sshsig import PublicKey
 
 
-def signing_key(path: Path | None) -> Ed25519PrivateKey:
+def signing_key(path: Path | None) -> PrivateKey:
     """The key at this path, or else the user's own, which is made on first use."""
     if path is None:
         path, made = default_key()

@@ -4,15 +4,20 @@ import contextlib
 import getpass
 import os
 import sys
+import warnings
 from pathlib import Path
 
 from cryptography.exceptions import InvalidTag, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric.ec import EllipticCurvePrivateKey
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from cryptography.hazmat.primitives.asymmetric.rsa import RSAPrivateKey
 
-from certify.errors import InputError
+from certify.errors import InputError, Rejected
 from certify.files.text import plain, read_text, write_atomic
-from certify.signing.sshsig import NAMESPACE, PublicKey
+from certify.signing import PrivateKey
+from certify.signing.schemes import SUPPORTED
+from certify.signing.sshsig import NAMESPACE, PublicKey, parse_key
 
 MAX_BYTES = 2**16
 PASSPHRASE_VARIABLE = "CERTIFY_PASSPHRASE"
@@ -20,37 +25,54 @@ PASSPHRASE_VARIABLE = "CERTIFY_PASSPHRASE"
 _ADVICE = "make one with: ssh-keygen -t ed25519"
 
 
-def load_key(path: Path) -> Ed25519PrivateKey:
-    """Read an Ed25519 private key in OpenSSH's format, with its passphrase if it has one."""
+def load_key(path: Path) -> PrivateKey:
+    """Read a private key as ssh-keygen writes it, with its passphrase if it has one."""
     name = plain(str(path))
     data = read_text(path, MAX_BYTES).encode()
-    if data.lstrip().startswith((b"ssh-", b"ecdsa-", b"sk-")):
+    if data.lstrip().startswith((b"ssh-", b"ecdsa-", b"sk-")) or b"PUBLIC KEY--" in data:
         raise InputError(f"{name}: this is a public key; give the private one, without .pub")
-    if b"BEGIN OPENSSH PRIVATE KEY" not in data:
-        raise InputError(f"{name}: this is not a private key in OpenSSH's format; {_ADVICE}")
+    if data.startswith(b"PuTTY"):
+        raise InputError(f"{name}: this key is in PuTTY's format; export it as an OpenSSH key")
+    if b"PRIVATE KEY--" not in data:
+        raise InputError(f"{name}: this is not a private key in OpenSSH's format or PEM; {_ADVICE}")
     try:
         key = _open(data, name)
     except UnsupportedAlgorithm as error:
-        if "bcrypt" in str(error):
-            raise InputError(f"{name}: a key with a passphrase needs: pip install bcrypt") from None
-        raise InputError(f"{name}: this key cannot be used ({error}); {_ADVICE}") from None
-    if not isinstance(key, Ed25519PrivateKey):
-        raise InputError(f"{name}: this is not an Ed25519 key; {_ADVICE}")
-    return key
+        raise InputError(f"{name}: {_why_unopened(str(error))}") from None
+    if isinstance(key, Ed25519PrivateKey | EllipticCurvePrivateKey | RSAPrivateKey):
+        # No key signs whose signature the verifier would refuse.
+        with contextlib.suppress(Rejected, ValueError):
+            parse_key(PublicKey.of(key).blob)
+            return key
+    raise InputError(f"{name}: the supported keys are {SUPPORTED}, and this is none; {_ADVICE}")
 
 
 def _open(data: bytes, name: str) -> object:
-    try:
-        return serialization.load_ssh_private_key(data, None)
-    except (TypeError, ValueError) as error:
-        # Which of the two asks for a passphrase depends on the version of cryptography.
-        if "password" not in str(error).lower():
-            raise InputError(f"{name}: the key is damaged ({error})") from None
-    passphrase = _passphrase(name)
-    try:
-        return serialization.load_ssh_private_key(data, passphrase)
-    except (TypeError, ValueError, InvalidTag):
-        raise InputError(f"{name}: wrong passphrase") from None
+    is_ssh = b"BEGIN OPENSSH" in data
+    load = serialization.load_ssh_private_key if is_ssh else serialization.load_pem_private_key
+    with warnings.catch_warnings(action="ignore"):  # of DSA, which gets our own refusal
+        try:
+            return load(data, None)
+        except (TypeError, ValueError) as error:
+            # Which of the two asks for a passphrase depends on the version of cryptography.
+            if "password" not in str(error).lower():
+                raise InputError(f"{name}: the key is damaged ({error})") from None
+        passphrase = _passphrase(name)
+        try:
+            return load(data, passphrase)
+        except (TypeError, ValueError, InvalidTag):
+            raise InputError(f"{name}: wrong passphrase") from None
+
+
+def _why_unopened(cause: str) -> str:
+    if "bcrypt" in cause:
+        return "a key with a passphrase needs: pip install bcrypt"
+    if "cipher" in cause:
+        return (
+            "the key's cipher is not aes256-ctr, aes256-cbc or aes256-gcm; encrypt the same key "
+            "anew with: ssh-keygen -p -Z aes256-ctr -f KEY"
+        )
+    return f"this key cannot be used ({cause}); {_ADVICE}"
 
 
 def _passphrase(name: str) -> bytes:

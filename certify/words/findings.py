@@ -3,6 +3,7 @@
 from certify.certificate import Result, Signer
 from certify.errors import Reason
 from certify.files.text import plain
+from certify.signing.wire import UNSUPPORTED
 from certify.words.cautions import proof_cautions
 
 NOT_ESTABLISHED = "not established"
@@ -23,7 +24,10 @@ def mathematics_finding(result: Result) -> str:
 def signer_findings(result: Result) -> list[str]:
     """One line for each signer. Empty if the check stopped before the signatures."""
     if result.reason == Reason.SIGNATURE:
-        return ["a signature is broken"]
+        unsupported = result.message.startswith(UNSUPPORTED)
+        return [
+            "not checked: a signature is unsupported" if unsupported else "a signature is broken"
+        ]
     if not result.signers:
         return ["unsigned"] if result._claim is not None else []
     return [_signer(signer, result._has_trust_list) for signer in result.signers]

@@ -33,7 +33,7 @@ def seen_in(proof: Proof) -> Seen:
     claim, rounds, test = proof.claim, proof.rounds, observed(proof.claim)
     counters, keys = test.counters if test else (), set(rounds.key_labels)
     key_rounds = sum(g.count for g in counters if keys.intersection(g.labels))
-    rate = _error_rate(counters, rounds)
+    rate = tested_error_rate(counters, rounds)
     needed = key_rounds * shannon_limit(rate, len(rounds.key_symbols)) if rate else 0
     leak = claim.leak_bits if isinstance(claim, FiniteClaim) else 0
     return Seen(leak, key_rounds, rate, Fraction(leak) / needed if needed else None)
@@ -60,7 +60,7 @@ def shannon_limit(rate: Fraction, symbols: int) -> Fraction:
         return upper(wrong - ball(1 - rate) * log2(1 - rate))
 
 
-def _error_rate(counters: tuple[Counter, ...], rounds: Rounds) -> Fraction | None:
+def tested_error_rate(counters: tuple[Counter, ...], rounds: Rounds) -> Fraction | None:
     """Over the tests in one basis: those where Alice's announcement begins with Bob's."""
     counts, pairs = {True: 0, False: 0}, {True: set[Pair](), False: set[Pair]()}
     for counter in (g for g in counters if set(g.labels) <= set(rounds.tests)):

@@ -7,11 +7,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-
 from certify.certificate import check_text
 from certify.errors import CertifyError
 from certify.seal import seal
+from certify.signing import PrivateKey
 from numeric.audit.folder import write_certificates
 from numeric.audit.judge import Finding, Verdict, judge
 from numeric.audit.row import Row
@@ -20,7 +19,7 @@ from numeric.batch.pool import explain, run_all
 
 def judge_all(
     rows: Sequence[Row],
-    key: Ed25519PrivateKey | None,
+    key: PrivateKey | None,
     jobs: int | None = None,
     executor: Executor | None = None,
     folder: Path | None = None,
@@ -35,7 +34,7 @@ def judge_all(
     return [findings[k] for k in range(len(rows))]
 
 
-def _settle(row: Row, outcome: Finding | Exception, key: Ed25519PrivateKey | None) -> Finding:
+def _settle(row: Row, outcome: Finding | Exception, key: PrivateKey | None) -> Finding:
     if isinstance(outcome, Exception):
         return Finding(Verdict.ERROR, (f"{row.table.name}, line {row.line}: {explain(outcome)}",))
     try:
@@ -48,6 +47,6 @@ def _settle(row: Row, outcome: Finding | Exception, key: Ed25519PrivateKey | Non
         return _settle(row, error, key)
 
 
-def _signed(text: str | None, key: Ed25519PrivateKey | None) -> str | None:
+def _signed(text: str | None, key: PrivateKey | None) -> str | None:
     """The key stays in this process, which verifies again before it signs."""
     return text if text is None or key is None else seal(check_text(text, "certificate"), key)

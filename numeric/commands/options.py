@@ -18,7 +18,7 @@ from numeric.spec.synonyms import suggest_key
 from numeric.spec.units import unit_of
 
 if TYPE_CHECKING:
-    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+    from certify.signing import PrivateKey
 
 Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
@@ -144,12 +144,12 @@ def add_signing_flags(parser: argparse.ArgumentParser) -> None:
         "--key",
         type=Path,
         metavar="FILE",
-        help="sign with this OpenSSH Ed25519 private key (default: your own, made on first use)",
+        help="sign with this SSH private key (default: your own, made on first use)",
     )
     group.add_argument("--unsigned", action="store_true", help="do not sign")
 
 
-def chosen_key(args: argparse.Namespace) -> Ed25519PrivateKey | None:
+def chosen_key(args: argparse.Namespace) -> PrivateKey | None:
     from certify.cli.signing import signing_key
 
     return None if args.unsigned else signing_key(args.key)

@@ -12,7 +12,7 @@ from certify.kernel.model.acceptance import Counter, Observed
 from certify.kernel.model.claim import WEIGHTED_RENYI, Setup
 from certify.kernel.model.optical import Optical
 from certify.kernel.model.rounds import Rounds
-from certify.words.observed import _error_rate, shannon_limit
+from certify.words.observed import shannon_limit, tested_error_rate
 from numeric.spec.length import stated_rounds
 from numeric.spec.model import Json, Spec
 from numeric.spec.settings import Settings
@@ -80,7 +80,7 @@ def _leak(settings: Settings, tally: Tally, rounds: Rounds) -> tuple[Fraction, i
     keyed, errors = tally.key_detections, tally.key_errors
     if keyed and errors is not None:
         rate = Fraction(errors, keyed)
-    elif keyed is not None and (tested := _error_rate(counters, rounds)) is not None:
+    elif keyed is not None and (tested := tested_error_rate(counters, rounds)) is not None:
         rate = tested
         settings.notes.append(
             f"the counts do not give the key's errors, so the leak follows from the tests' "

@@ -11,12 +11,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import cast
 
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-
 from certify.cli.outputs import refuse_to_overwrite
 from certify.errors import InputError
 from certify.files.toml import read_toml
 from certify.format.statement import ASYMPTOTIC
+from certify.signing import PrivateKey
 from certify.signing.keys import load_key
 from numeric.batch.paths import check_output
 from numeric.batch.pool import Cluster, as_executor, check_jobs, progress
@@ -127,7 +126,7 @@ def plan(
 
 def carry_out(
     planned: Plan,
-    key: Ed25519PrivateKey | None,
+    key: PrivateKey | None,
     executor: Executor | None,
     jobs: int | None,
     report: Callable[[SweepRow], None] | None = None,

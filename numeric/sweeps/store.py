@@ -8,12 +8,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-
 from certify.certificate import Result, check_file, check_text
 from certify.errors import CertifyError
 from certify.files.text import write_atomic
 from certify.seal import seal
+from certify.signing import PrivateKey
 from certify.signing.sshsig import PublicKey
 from certify.words.findings import cautions
 from numeric.api import prove_spec
@@ -51,7 +50,7 @@ class Proved:
 @dataclass
 class Store:
     folder: Path
-    key: Ed25519PrivateKey | None
+    key: PrivateKey | None
     outcomes: dict[str, Proved | Exception] = field(default_factory=dict)
     _wanted: dict[str, tuple[Spec, Path]] = field(default_factory=dict)
 

@@ -7,10 +7,15 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from cryptography.hazmat.primitives.asymmetric import ec, ed448
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 from certify.errors import InputError
+from certify.format.canonical import canonical_bytes
 from certify.signing.keys import default_key, load_key
 from certify.signing.sshsig import PublicKey
+from tests.support import certs
+from tests.support.cli import certify
 
 
 @pytest.fixture(autouse=True)
@@ -61,16 +66,66 @@ def test_without_bcrypt(make_key, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    "arguments",
     [
-        (("ecdsa",), "not an Ed25519 key"),
-        (("ecdsa", "", "-m", "PEM"), "not a private key in OpenSSH's format"),
-        (("ed25519", "sesame", "-Z", "3des-cbc"), "cannot be used .*cipher"),
+        ("ecdsa", ""),
+        ("ecdsa", "sesame", "-b", 521, "-m", "PKCS8"),
+        ("rsa", "sesame", "-b", 2048, "-m", "PEM"),
     ],
 )
-def test_other_keys(make_key, arguments, message):
+def test_rsa_and_ecdsa_keys_sign(make_key, monkeypatch, tmp_path, arguments):
+    monkeypatch.setenv("CERTIFY_PASSPHRASE", "sesame")
+    key, trusted = make_key(*arguments), tmp_path / "trusted"
+    trusted.write_text(f"lab {key.with_suffix('.pub').read_text()}")
+    path = certs.save(tmp_path / "c.json", certs.document())
+    assert certify("verify", path, "--signers", trusted).status == 1
+    assert certify("sign", path, "--key", key).status == 0
+    assert "lab, on the trust list" in certify("verify", path, "--signers", trusted).out
+
+
+def test_a_weak_key_does_not_sign(make_key):
+    with pytest.raises(InputError, match="RSA of 2048 to 8192 bits, and this is none"):
+        load_key(make_key("rsa", "", "-b", 1024))
+
+
+@pytest.mark.parametrize(
+    "key", [ec.generate_private_key(ec.SECP256K1()), ed448.Ed448PrivateKey.generate()]
+)
+def test_a_key_that_ssh_does_not_know(tmp_path, key):
+    (tmp_path / "key").write_bytes(
+        key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
+    )
+    with pytest.raises(InputError, match="this is none"):
+        load_key(tmp_path / "key")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"), [("PuTTY-User-Key-File-3: ssh-rsa", "export it"), ("x", "not a private")]
+)
+def test_other_formats(tmp_path, text, message):
+    (tmp_path / "key").write_text(text)
     with pytest.raises(InputError, match=message):
-        load_key(make_key(*arguments))
+        load_key(tmp_path / "key")
+
+
+@pytest.mark.parametrize("cipher", ["3des-cbc", "chacha20-poly1305@openssh.com"])
+def test_the_advice_on_another_cipher_works(make_key, keygen, monkeypatch, cipher):
+    monkeypatch.setenv("CERTIFY_PASSPHRASE", "sesame")
+    path = make_key("ed25519", "sesame", "-Z", cipher)
+    with pytest.raises(InputError, match="cipher") as refusal:
+        load_key(path)
+    advice = str(refusal.value).partition("ssh-keygen ")[2].replace("KEY", "key").split()
+    keygen(*advice, "-a", 1, "-P", "sesame", "-N", "sesame")
+    assert matches_its_pub(path)
+
+
+def test_an_unsupported_signature_is_not_called_broken(make_key, keygen, tmp_path):
+    document, key = certs.document(), make_key("rsa", "", "-b", 1024)
+    message = canonical_bytes(document["statement"])
+    lines = keygen("-Y", "sign", "-f", key, "-n", "qkd-certify", message=message).stdout.decode()
+    signed = document | {"signatures": [{"sshsig": lines.splitlines()}]}
+    run = certify("verify", certs.save(tmp_path / "c.json", signed))
+    assert run.status == 1 and "unsupported" in run.out and "broken" not in run.out
 
 
 def test_public_or_damaged_key(make_key):

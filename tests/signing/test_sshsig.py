@@ -6,7 +6,6 @@ from base64 import b64decode, b64encode
 import pytest
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-from cryptography.hazmat.primitives.serialization import load_ssh_private_key
 from sympy import sqrt_mod
 
 from certify.errors import Reason, Rejected
@@ -75,7 +74,7 @@ def test_ssh_keygen_and_we_accept_each_other(keygen, make_key, tmp_path, kind, b
     with pytest.raises(Rejected, match="does not match"):
         verify_signature(lines, MESSAGE + b" ")
 
-    private = load_ssh_private_key(path.read_bytes(), None)
+    private = load_key(path)
     ours = sign(private, MESSAGE)
     assert ours == (lines if kind == "rsa" else sign(private, MESSAGE))
     (tmp_path / "sig").write_text("\n".join(ours) + "\n")
