@@ -52,6 +52,7 @@ class Result:
     _proof: Proof | None = field(default=None, repr=False)
     _keys: tuple[PublicKey, ...] = field(default=(), repr=False)
     _has_trust_list: bool = field(default=False, repr=False)
+    _rules_met: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def verified(self) -> bool:

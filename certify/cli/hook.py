@@ -1,6 +1,7 @@
 """What a git hook must check: the changed certificates, or all of them if the rules changed."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -12,15 +13,24 @@ from certify.files.toml import read_toml
 
 
 def to_check(
-    changed: list[Path], pattern: str, policy: Path | None, signers: Path | None
+    changed: list[Path],
+    pattern: str,
+    exclude: str | None,
+    policy: Path | None,
+    signers: Path | None,
 ) -> list[Path]:
+    """pre-commit does not tell a hook its `exclude`, so that comes as a flag."""
+    try:
+        skip = re.compile(exclude or "(?!)")  # an empty one would match, and skip, every file
+    except re.error as error:
+        raise InputError(f"--recheck-exclude: not a regular expression: {error}") from None
     rules = [path for path in (policy, signers) if path]
     if policy and isinstance(named := read_toml(policy).get("signers"), str):
         rules.append(policy.parent / named)
     if not _any_changed(rules):
         return changed
     names = _git("ls-files", "-z", "--", f":(glob,icase){pattern}").split("\0")
-    tracked = [path for path in map(Path, names) if is_certificate_name(path)]
+    tracked = [Path(x) for x in names if is_certificate_name(Path(x)) and not skip.search(x)]
     if not tracked:
         note(f"warning: the rules changed, and no tracked certificate matches {quoted(pattern)}")
     return changed + tracked

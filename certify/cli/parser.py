@@ -131,6 +131,8 @@ def _verify(commands: Commands) -> None:
     _file(parser, "--xunit", about="the same, in the stricter schema of Jenkins's xUnit plugin")
     about = "for a git hook: if the policy or trust list changed, add the tracked files that match"
     parser.add_argument("--recheck", metavar="GLOB", help=about)
+    about = "leave out of --recheck the paths in which this is found, as pre-commit's exclude does"
+    parser.add_argument("--recheck-exclude", metavar="REGEX", help=about)
     about = "the number of processes (default: one a core, for many certificates)"
     parser.add_argument("--jobs", type=int, metavar="N", help=about)
 
@@ -143,7 +145,7 @@ def _sign(commands: Commands) -> None:
 
 
 def _keylength(commands: Commands) -> None:
-    about = "give the bits that one run may keep, by a certificate fixed before that run"
+    about = "give the bits that one run may keep, by its counts"
     parser = _command(commands, "keylength", "keylength", about)
     _certificate(parser)
     _file(parser, "counts", about="a CSV file with the run's counts", metavar="COUNTS")

@@ -39,6 +39,7 @@ def record(result: Result, name: str) -> dict[str, Any]:
         "reason": result.reason and result.reason.value,
         "message": result.message or None,
         "policy_failures": list(result.policy_failures) or None,
+        "policy_met": list(result._rules_met) or None,
         **(_figures(result, result._proof) if result.verified and result._proof else {}),
         "proved": result._proof is not None,
         "signers": [

@@ -24,6 +24,7 @@ from certify.words.findings import (
     NOT_INSECURE,
     cautions,
     mathematics_finding,
+    policy_findings,
     signer_findings,
 )
 from certify.words.observed import counts_sentence, leak_sentence
@@ -56,6 +57,7 @@ def _rows(result: Result) -> Iterator[Row]:
         yield from _proved(proof)
     yield from (("signer", finding) for finding in signer_findings(result))
     if result.verified:
+        yield from (("policy", finding) for finding in policy_findings(result))
         yield "digest", str(result.digest)
         yield "protocol digest", str(result.protocol_digest)
     yield from (("warning", caution) for caution in cautions(result))
@@ -64,28 +66,32 @@ def _rows(result: Result) -> Iterator[Row]:
 
 
 def _proved(proof: Proof) -> Iterator[Row]:
+    """What is claimed, then for which devices and link, then on what conditions."""
     claim = proof.claim
+    yield from _key(claim, proof) if isinstance(claim, FiniteClaim) else _asymptotic(claim, proof)
     yield from device_rows(claim)
     if proof.honest:
         yield "honest run", run_sentence(proof, proof.honest)
     if isinstance(claim, FiniteClaim):
-        yield from _finite(claim, proof)
-    else:
-        yield from _asymptotic(claim, proof)
+        yield from _conditions(claim, proof)
     yield "premises", f"{chief_premises(claim)}; certify report lists all"
     yield "not covered", ", ".join(not_covered(claim))
 
 
-def _finite(claim: FiniteClaim, proof: Proof) -> Iterator[Row]:
+def _key(claim: FiniteClaim, proof: Proof) -> Iterator[Row]:
     varies = " at the expected counts (variable length)" * is_variable_length(claim)
-    if test := observed(claim):
+    if observed(claim):
         cost = ceil(-proof.terms["choice_of_score"])
         varies = f", after {cost:,} bits for choosing the score after the run"
         yield "scope", "ONE run that is over, and no other: there is no test and no abort bound"
-        yield "counts", counts_sentence(test)
     yield "key length", f"{claim.key_length:,} bits from {claim.rounds:,} rounds{varies}"
     yield "key rate", f"{at_least(proof.key_rate)} bits a round, by the {claim.bound.kind} bound"
     yield "security", security_sentence(claim)
+
+
+def _conditions(claim: FiniteClaim, proof: Proof) -> Iterator[Row]:
+    if test := observed(claim):
+        yield "counts", counts_sentence(test)
     if (tests := fixed_tests(claim)) is not None:
         yield "tests", f"exactly {tests:,} tests, in rounds chosen uniformly and in secret"
     if proof.abort_probability is not None:

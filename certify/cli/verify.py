@@ -42,7 +42,9 @@ def _paths(args: Namespace) -> list[Path]:
     if args.recheck is not None:
         from certify.cli.hook import to_check
 
-        return to_check(args.paths, args.recheck, args.policy, args.signers)
+        return to_check(args.paths, args.recheck, args.recheck_exclude, args.policy, args.signers)
+    if args.recheck_exclude is not None:
+        raise InputError("--recheck-exclude needs --recheck")
     if not args.paths:
         raise InputError("verify needs a PATH: a certificate, or a folder of them")
     return list(args.paths)

@@ -20,6 +20,8 @@ def junit(outcomes: list[Outcome], strict: bool = False) -> str:
             kind = "error" if reason == Reason.UNREADABLE else "failure"
             fault = SubElement(case, kind, type=reason.value, message=plain(outcome.message))
             fault.text = outcome.summary
+        elif outcome.record.get("warnings"):
+            SubElement(case, "system-out").text = outcome.summary
     for element in (root, suite):
         element.attrib = {
             "name": "certify verify",

@@ -48,11 +48,24 @@ class Policy:
         failures += self._kind_failures(proof.claim)
         failures += self._protocol_failures(proof.claim, result.protocol_digest)
         if not failures:
-            return result
+            return replace(result, _rules_met=tuple(self._rules()))
         message = "; ".join(failures)
         return replace(
             result, reason=Reason.POLICY, message=message, policy_failures=tuple(failures)
         )
+
+    def _rules(self) -> Iterator[str]:
+        """What was asked, since a pass means little to a reader who cannot see that."""
+        if self.signers is not None:
+            yield "signers"
+        yield from (f"{rule} = {exactly(limit)}" for rule, limit in self.limits.items())
+        for rule in ("bounds", "presets", "protocol_digests", "sources", "receivers"):
+            if choices := getattr(self, rule):
+                yield f"{rule} = {' or '.join(choices)}"
+        if self.observed:
+            yield f"observed = {self.observed}"
+        if self.use_expected_length:
+            yield "use_expected_length = true"
 
     def _limit_failures(self, proof: Proof) -> Iterator[str]:
         for rule, limit in self.limits.items():

@@ -36,6 +36,7 @@ def _signals(source: Source) -> Iterator[Markup]:
     yield tag("h3", "Alice's signals")
     header = ("Announces", "Value", "Mode", "Probability", "Mean photons", "Proved for")
     yield table(header, rows, numbers=(3, 4, 5))
+    yield tag("p.note", "Each mode is shown up to a factor.")
     if rest := len(source.signals) - len(rows):
         yield tag("p.note", f"{rest} more signals were checked, and are not shown.")
 

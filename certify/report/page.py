@@ -11,23 +11,26 @@ from certify.report.checks import checks_section
 from certify.report.markup import Content, Markup, banner, document, facts, section, tag
 from certify.report.protocol import acceptance_section, counts_section, protocol_section
 from certify.words.claims import claim_sentence, is_variable_length, observed, protocol_sentence
-from certify.words.devices import source_sentence
+from certify.words.devices import device_rows
 from certify.words.figures import at_least, at_most, shown_abort
 from certify.words.findings import (
     NOT_ESTABLISHED,
     NOT_INSECURE,
     cautions,
     mathematics_finding,
+    policy_findings,
     signer_findings,
 )
 from certify.words.observed import impossible_counts
 from certify.words.premises import not_covered, premises
+from certify.words.runs import run_sentence
 
 
 def render(result: Result, name: str) -> str:
     """A self-contained HTML page. `name` is what to call the certificate's file."""
     if result.verified and result._proof is not None:
-        return document(f"Verified: {name}", _verified(result, result._proof, name))
+        verdict = "NOT TO BE USED" if impossible_counts(result._proof) else "Verified"
+        return document(f"{verdict}: {name}", _verified(result, result._proof, name))
     return document(f"REJECTED: {name}", _rejected(result, name))
 
 
@@ -39,9 +42,8 @@ def _verified(result: Result, proof: Proof, name: str) -> Iterator[Content]:
     yield banner(
         fits,
         f"Verified{scope}" if fits else "Proved, but for counts that cannot be",
-        tag("p.lead", claim_sentence(claim)),
-        tag("p", f"Protocol: {protocol_sentence(claim)}."),
-        tag("p", f"Source: {source_sentence(claim)}."),
+        tag("p.lead", claim_sentence(claim) if fits else tag("b", "The key must not be used.")),
+        facts(_setting(result, proof)),
         tag(
             "p.note",
             "This rests on ",
@@ -50,13 +52,23 @@ def _verified(result: Result, proof: Proof, name: str) -> Iterator[Content]:
         ),
     )
     yield (tag("p.warning", tag("b", "Caution: "), text, ".") for text in cautions(result))
-    yield facts(_headline(proof), "tiles")
+    yield facts(_headline(proof), "tiles") if fits else None
     yield bits_section(proof)
+    yield _vouch(claim)
     yield protocol_section(proof)
     yield acceptance_section(proof) if proof.honest else counts_section(proof)
     yield checks_section(proof)
     yield _identity(result, name)
-    yield _vouch(claim)
+
+
+def _setting(result: Result, proof: Proof) -> Iterator[tuple[str, str]]:
+    """A key length means nothing without its devices, its link and its author."""
+    yield "Protocol", protocol_sentence(proof.claim)
+    yield from ((title.capitalize(), text) for title, text in device_rows(proof.claim))
+    if proof.honest:
+        yield "Honest run", run_sentence(proof, proof.honest)
+    yield from (("Signer", line) for line in signer_findings(result))
+    yield from (("Policy", line) for line in policy_findings(result))
 
 
 def _headline(proof: Proof) -> Iterator[tuple[str, str]]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
+from certify.counts.leverage import leverage
 from certify.kernel.model.claim import FiniteClaim
 from certify.kernel.model.optical import Optical
 from certify.kernel.model.protocol import Pair, Protocol
@@ -11,10 +12,8 @@ from certify.report.devices import optical_sides
 from certify.report.markup import Content, Markup, facts, section, table, tag
 from certify.report.operators import sides
 from certify.words.claims import acceptance_lines, observed, preset_name
-from certify.words.devices import device_rows
-from certify.words.figures import brief, exactly, listed
+from certify.words.figures import brief, exactly, listed, share_of_key
 from certify.words.observed import leak_sentence
-from certify.words.runs import run_sentence
 
 MOST_ITEMS = 40
 MOST_LABELS = 64
@@ -37,14 +36,10 @@ def protocol_section(proof: Proof) -> Markup:
         if preset_name(claim)
         else f"These {what} are the certificate's own, and are not a preset."
     )
-    rows = [(title.capitalize(), text) for title, text in device_rows(claim)]
-    rows += _kinds(rounds.protocol)
-    if proof.honest:
-        rows.append(("Honest run", run_sentence(proof, proof.honest)))
     return section(
         "The protocol",
         tag("p", f"{origin} Announcements are public, and values are private. {model}"),
-        facts(rows),
+        facts(_kinds(rounds.protocol)),
         details,
     )
 
@@ -75,25 +70,37 @@ def counts_section(proof: Proof) -> Markup:
     offset = brief(test.offset) if test else ""
     return section(
         "The counts of the run",
-        tag("p", acceptance_lines(proof.claim)),
+        tag("p", acceptance_lines(proof.claim, proof.terms)),
         table(("Labels of the counter", "Count", "Weight"), rows[:MOST_LABELS], numbers=(1, 2)),
         _cut(len(rows) - MOST_LABELS, "counters"),
         tag("p.note", f"A round scores its counter's weight, in bits, plus the offset {offset}."),
         facts([("The leak cap", leak_sentence(proof))]),
+        _slope(proof),
     )
 
 
 def acceptance_section(proof: Proof) -> Markup:
     claim = proof.claim
-    heading, *conditions = acceptance_lines(claim)
+    heading, *conditions = acceptance_lines(claim, proof.terms)
     rounds = claim.rounds if isinstance(claim, FiniteClaim) else None
     return section(
         "The acceptance test",
         tag("p", heading),
         tag("ul", (tag("li", tag("code", line)) for line in conditions[:MOST_ITEMS])),
         _cut(len(conditions) - MOST_ITEMS, "conditions"),
+        _slope(proof),
         _labels(proof.expected, set(proof.rounds.tests), rounds),
         _cut(len(proof.expected) - MOST_LABELS, "labels"),
+    )
+
+
+def _slope(proof: Proof) -> Content:
+    if (found := leverage(proof)) is None:
+        return None
+    return tag(
+        "p.note",
+        "A 0.01% error in the stated probabilities can move the score by "
+        f"{share_of_key(found.share)}.",
     )
 
 

@@ -10,7 +10,7 @@ from certify.kernel.model.receiver import IDENTICAL
 from certify.kernel.verify import Proof
 from certify.words.claims import fixed_tests, has_coin
 from certify.words.devices import receivers, sent, source_of
-from certify.words.figures import at_least, at_most, brief, nearly
+from certify.words.figures import at_least, at_most, brief, nearly, share_of_key
 from certify.words.observed import impossible_counts, seen_in, shannon_limit
 from certify.words.runs import fails_when_expected, key_share
 
@@ -38,12 +38,11 @@ def proof_cautions(proof: Proof) -> Iterator[str]:
 
 def _lever(proof: Proof) -> Iterator[str]:
     if (found := leverage(proof)) and found.leans:
-        share = found.share
-        part = f"{at_most(100 * share)}% of" if share < 1 else f"{at_most(share, 4)} times"
         yield (
             f"the score leans on what the eavesdropper cannot change, most on {quoted(found.label)}"
-            f": a 0.01% error in the stated probabilities can move it by {part} the key, so a "
-            "device that is slightly off its model may pass with too many errors"
+            f": a 0.01% error in the stated probabilities can move it by "
+            f"{share_of_key(found.share)}, so a device that is slightly off its model may pass "
+            "with too many errors"
         )
 
 

@@ -159,7 +159,7 @@ def claim_sentence(claim: Claim) -> str:
     )
 
 
-def acceptance_lines(claim: Claim) -> list[str]:
+def acceptance_lines(claim: Claim, terms: Mapping[str, Fraction]) -> list[str]:
     """What a device must check, with exact numbers: a heading, then one condition a line."""
     if isinstance(claim, AsymptoticClaim):
         which = given_labels(claim)
@@ -167,9 +167,9 @@ def acceptance_lines(claim: Claim) -> list[str]:
     test = claim.acceptance
     if isinstance(test, VariableLength):
         return [
-            "There is no fixed test. With N(label) the number of rounds with a label, a run may "
-            "keep this score, less the bits for error correction and hashing:",
-            _weighted_sum(test.weights),
+            "There is no fixed test. With N(label) the number of rounds with a label, the key is a "
+            "score, less the bits for error correction and hashing:",
+            *acceptance_rules(claim, terms),
         ]
     if isinstance(test, Observed):
         return ["There is no test and no abort bound: the claim is about one run that is over."]

@@ -61,6 +61,11 @@ def percent(share: Fraction) -> str:
     return f"{nearly(100 * share, 3 if share < 10 else 6)}%"
 
 
+def share_of_key(share: Fraction) -> str:
+    part = f"{at_most(100 * share)}% of" if share < 1 else f"{at_most(share, 4)} times"
+    return f"{part} the key"
+
+
 def rational(value: Exact) -> Fraction:
     """A real number itself if it is rational, and else a close lower bound."""
     if (found := value.fraction()) is not None:

@@ -5,7 +5,9 @@ from certify.errors import Reason
 from certify.files.text import plain
 from certify.signing.wire import UNSUPPORTED
 from certify.words.cautions import proof_cautions
+from certify.words.observed import impossible_counts
 
+IMPOSSIBLE = "proved, but for counts that cannot be: the key must not be used"
 NOT_ESTABLISHED = "not established"
 NOT_INSECURE = (
     '"Not established" does not mean "insecure": this certificate does not prove its claim, '
@@ -15,7 +17,7 @@ NOT_INSECURE = (
 
 def mathematics_finding(result: Result) -> str:
     if result._proof is not None:
-        return "proved"
+        return IMPOSSIBLE if result.verified and impossible_counts(result._proof) else "proved"
     if result.reason in (Reason.SIGNATURE, Reason.UNREADABLE):
         return "not checked"
     return NOT_ESTABLISHED
@@ -38,6 +40,11 @@ def _signer(signer: Signer, has_list: bool) -> str:
         return f"{plain(signer.principals)}, on the trust list ({signer.fingerprint})"
     standing = "not trusted" if has_list else "not checked against a trust list"
     return f"{signer.fingerprint}, {standing}"
+
+
+def policy_findings(result: Result) -> list[str]:
+    """One line, if a policy was given and is met."""
+    return [f"met: {'; '.join(result._rules_met)}"] if result._rules_met else []
 
 
 def cautions(result: Result) -> list[str]:

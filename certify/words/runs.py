@@ -41,12 +41,17 @@ def honest_sentence(claim: Claim) -> str:
         noise = f", with white noise {brief(honest.white_noise)}" * bool(honest.white_noise)
         return f"a state written out in the certificate{noise}"
     parts = []
-    if isinstance(honest, Link) and (loss := loss_db(claim)) is not None:
+    loss = loss_db(claim) if "transmittance" in figures else None
+    if isinstance(honest, Link) and loss is not None:
         fading = f", at the mean transmittance of {len(honest.profile):,} parts"
         parts = [f"a loss of {brief(loss)} dB" + fading * (len(honest.profile) > 1)]
         figures = {k: x for k, x in figures.items() if x or k != "tan_half_rotation"}
         if claim.setup.protocol.source:
             del figures["transmittance"]
+    elif loss is not None:
+        parts = [f"a loss of {brief(loss)} dB"]
+    if parts and not claim.setup.protocol.source:
+        parts[0] += " over both arms"
     stated = (f"{name} = {brief(value)}".replace("= ≈", "≈ ") for name, value in figures.items())
     return ", ".join([*parts, *stated])
 

@@ -34,7 +34,7 @@ def test_fixed_tests_by_announcement_need_shared_randomness(tmp_path):
     (warning,) = [each for each in record["warnings"] if "exactly" in each]
     for words in (
         warning,
-        acceptance_lines(claim)[0],
+        acceptance_lines(claim, {})[0],
         dict(premises(claim))["A fixed number of tests"],
     ):
         assert "shared secret randomness" in words and "abort bound" in words
@@ -112,3 +112,13 @@ def test_a_guide_is_skipped_without_ssh_keygen(tmp_path, monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda name: None)
     with pytest.raises(pytest.skip.Exception, match="needs ssh-keygen"):
         guides.run_guide("docs/gate-in-ci.md", tmp_path, copy=())
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("pm-bb84", "a loss of 30 dB,"), ("optical-bb84", "a loss of 3.938 dB over both arms")],
+)
+def test_the_loss_that_a_policy_compares_is_shown(name, words):
+    """The transmittances are 0.001, and 0.635463 in each arm."""
+    path = guides.ROOT / "certificates" / "gallery" / f"{name}-weighted-renyi.json"
+    assert words in certify("verify", path).out

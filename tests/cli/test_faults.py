@@ -102,6 +102,8 @@ def test_counts_that_no_attack_gives_are_warned_of_and_fail_any_policy(
     (record,) = certify("verify", path, "--json").records
     assert record["warnings"][0].startswith("NO ATTACK") and label in record["warnings"][0]
     assert record["observed"]["fits"] is False
-    assert Page(render(verify_file(path), "c")).all("header") == [{"class": "fail"}]
+    assert "the key must not be used" in certify("verify", path).out.splitlines()[1]
+    page = Page(render(verify_file(path), "c"))
+    assert page.all("header") == [{"class": "fail"}] and "may keep" not in page.text
     (failure,) = verify_file(path, policy=policy).policy_failures
     assert failure.startswith("counts: required a run that fits") and label in failure

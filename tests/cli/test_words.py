@@ -57,7 +57,9 @@ def test_a_backslash_cannot_undo_the_escape_of_a_quote():
 )
 def test_the_claim_and_its_test_in_words(kind, words):
     result = certs.result(kind)
-    assert words in "\n".join([claim_sentence(result._claim), *acceptance_lines(result._claim)])
+    assert words in "\n".join(
+        [claim_sentence(result._claim), *acceptance_lines(result._claim, result.terms)]
+    )
     assert result.terms.keys() <= TERM_NAMES.keys()
 
 

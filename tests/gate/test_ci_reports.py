@@ -51,6 +51,7 @@ def test_every_report_gives_every_verdict():
         ("c/b.json", [(Failure, "key-too-long")]),
         ("c/c.json", [(Error, "unreadable")]),
     ]
+    assert "below the Shannon limit" in next(iter(suite)).system_out
     starts = [line.partition(",")[0] for line in commands(run.out)]
     assert starts == ["::warning file=c/a.json", "::error file=c/b.json", "::error file=c/c.json"]
     page = Path("summary.md").read_text()

@@ -5,6 +5,7 @@ import pytest
 from certify import InputError, verify_certificate, verify_file
 from tests.support import certs, guides
 from tests.support.cli import certify
+from tests.support.pages import Page
 
 # Claims may always be weakened, which gives round figures to test against.
 ROUND = {"key_length": "500000", "secrecy": "2e-10", "correctness": "3e-10"}
@@ -121,3 +122,16 @@ def test_every_failure_of_the_documented_policy_is_listed(tmp_path):
 def test_a_faulty_policy_is_an_error(check, policy, words):
     with pytest.raises(InputError, match=f"policy.toml: .*{words}"):
         check(policy)
+
+
+def test_a_pass_says_which_rules_were_asked(tmp_path):
+    path, policy = certs.save(tmp_path / "c.json", certs.document()), tmp_path / "policy.toml"
+    policy.write_text('presets = ["bb84", "bbm92"]\nmin_key_rate = 0.25\nobserved = "forbidden"')
+    rules = ["min_key_rate = 0.25", "presets = bb84 or bbm92", "observed = forbidden"]
+    line = f"met: {'; '.join(rules)}"
+    assert certify("verify", path, "--policy", policy, "--json").records[0]["policy_met"] == rules
+    assert line in certify("report", path, "--policy", policy).out
+    assert line in Page(path.with_suffix(".html").read_text("utf-8")).text
+    assert "policy_met" not in certify("verify", path, "--json").records[0]
+    policy.write_text("min_key_rate = 0.25\nmin_key_length = 1e9")
+    assert "met:" not in certify("verify", path, "--policy", policy).out.split()

@@ -133,3 +133,20 @@ def test_a_change_of_the_rules_checks_every_certificate(
     assert HOOK["always_run"]
     for run in (staged, certify(*hook)):
         assert (run.status, "link.JSON" in run.out) == (status or 0, status is not None)
+
+
+def test_the_guides_exclude_holds_when_the_rules_change(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (used,) = yaml.safe_load(guides.blocks(GUIDE, "yaml")[-1])["repos"][0]["hooks"]
+    certs.save(Path("certificates/link.json"), certs.document())
+    draft = certs.save(Path("certificates/drafts/next.json"), certs.overclaimed())
+    assert re.search(used["exclude"], draft.as_posix())
+    Path("policy.toml").write_text("min_key_rate = 0")
+    git("init")
+    git("add", ".")
+    entry = shlex.split(HOOK["entry"])[1:]
+    run = certify(*entry, *used["args"])
+    assert run.status == 0 and "link.json" in run.out
+    for pattern, status in (("", 1), ("^drafts/", 1), ("(", 2)):
+        assert certify(*entry, *used["args"][:-1], pattern).status == status
+    assert "needs --recheck" in certify("verify", draft, "--recheck-exclude=drafts").err

@@ -29,11 +29,11 @@ HOSTILE = '<script>alert(1)</script>"><img src=x onerror=alert(1)>\x1b[2J\u202e'
 SHOWN = '<script>alert(1)</script>"><img src=x onerror=alert(1)>\\x1b[2J\\u202e'
 SECTIONS = (
     "Where the bits went",
+    "What you must still vouch for",
     "The protocol",
     "The acceptance test",
     "The checks",
     "Signer and digest",
-    "What you must still vouch for",
 )
 
 
@@ -216,3 +216,22 @@ def test_the_report_needs_nothing_of_the_search():
         "import sys, certify.report.page; sys.exit(bool({'numpy', 'numeric'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_the_top_names_the_devices_the_link_and_the_signer():
+    top = page_of(devices.result("passive")).text.partition(SECTIONS[0])[0]
+    for words in ("Receiver passive", "proved for", "a loss of 3 dB", "Signer unsigned"):
+        assert words in top
+
+
+def test_a_variable_length_comes_with_what_to_take_from_the_score():
+    result = certs.result("variable")
+    cost = int(
+        re.search(r"keep at most .* - ([\d,]+) bits", page_of(result).text)[1].replace(",", "")
+    )
+    assert abs(result.terms["entropy"] - cost - result.key_length) < 1  # both are whole bits
+
+
+def test_the_slope_of_the_score_is_shown_without_a_warning():
+    text = page_of(certs.result()).text
+    assert "can move the score by" in text and "Caution" not in text
