@@ -26,12 +26,13 @@ def compare(visitor, folder, certificate, signers=None):
     trust = [f"--signers={signers.name}"] if signers else []
     status, output, notes = command_line(folder, "verify", certificate.name, *trust)
     title = visitor.choose(paths[0], signers=signers)
-    assert title == f"{'Rejected' if status else 'Verified'}: {certificate.name}"
+    assert title.partition("; ")[0] == f"{'Rejected' if status else 'Verified'}: {certificate.name}"
     if status == 2:  # the words after the place are Python's own, and differ between versions
         assert notes.split(": ")[2] in visitor.text()
         assert "error: " in visitor.text()
     else:
-        assert visitor.summary() == output.partition("\n")[2].split()
+        rows = sorted(output.splitlines()[1:], key=lambda row: not row.startswith("  warning"))
+        assert [f"  {title:<17}{text}" for title, text in visitor.summary()] == rows
     return status == 0
 
 

@@ -8,6 +8,7 @@ import subprocess
 import pytest
 
 from certify import __version__, limits
+from tests.support import certs, devices
 from tests.support.guides import ROOT
 from tests.support.vectors import FOLDER, statement
 from tests.web.visitor import command_line
@@ -40,7 +41,7 @@ def test_each_example_by_keyboard(visitor):
         page.keyboard.press("Tab")
         page.keyboard.press("Enter")
         page.locator("#status", has_text=f": {name}.json").wait_for()
-        assert page.title() == f"Verified: {name}.json"
+        assert page.title().startswith(f"Verified: {name}.json")
     reached = []
     for _ in range(6):
         page.keyboard.press("Tab")
@@ -202,3 +203,37 @@ def test_the_policy_binds_the_page_and_the_worker(visit):
             "{ textContent: 'document.title = 1' }))"
         )
         assert visitor.page.title() != "1"
+
+
+@pytest.mark.parametrize(("name", "label"), [("lever", "'discarded'"), ("empty-label", "'undet")])
+def test_counts_that_no_attack_gives(visitor, name, label):
+    data = ROOT / "tests" / "counts" / "data"
+    title = visitor.choose(data / f"{name}.json", counts=data / f"{name}-counts.csv")
+    assert title == f"Verified: {name}.json; 1 warning; this run gives no key"
+    assert label in visitor.page.inner_text(".run pre")
+    assert visitor.summary()[0][0] == "warning"
+
+
+def test_a_claim_about_counts_that_cannot_be_does_not_look_like_a_pass(visitor, tmp_path):
+    path = certs.save(tmp_path / "c.json", devices.observed("bb84", moved={"discarded": -(10**6)}))
+    assert visitor.choose(path) == "Verified: c.json; its key must not be used"
+    assert "must not be used" in visitor.page.inner_text("article.fail h3")
+    assert (
+        visitor.choose(path, policy=written(tmp_path, "p.toml", "max_secrecy = 1"))[:8]
+        == "Rejected"
+    )
+
+
+def test_a_decoy_table_by_basis(visitor, tmp_path):
+    """The counts that the gallery's certificate is about, as a paper prints them."""
+    table = (
+        "basis,intensity,detections,errors\nZ,0.5,22231782,\nZ,0.1,1288836,\nZ,0.001,6477,\n"
+        "X,0.5,274286,2757\nX,0.1,16146,150\nX,0.001,80,1\n"
+    )
+    path = GALLERY / "decoy-bb84-observed.json"
+    bits = json.loads(path.read_text("utf-8"))["statement"]["claim"]["key_length"]
+    title = visitor.choose(path, counts=written(tmp_path, "run.csv", table))
+    assert title.endswith(f"may keep {bits} bits")
+    other = written(tmp_path, "other.csv", table.replace("2757", "2758"))
+    assert visitor.choose(path, counts=other).endswith("this run gives no key")
+    assert "not its counts" in visitor.text()

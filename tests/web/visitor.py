@@ -53,7 +53,11 @@ class Visitor:
         return self.page.inner_text("#results")
 
     def summary(self):
-        return " ".join(self.page.locator("article dt, article dd").all_text_contents()).split()
+        """Each row's title and text."""
+        titles, texts = (
+            self.page.locator(f"article {x}").all_text_contents() for x in ("dt", "dd")
+        )
+        return list(zip(titles, texts, strict=True))
 
 
 def command_line(folder, *arguments):

@@ -18,29 +18,42 @@ export function button(label, onclick) {
 // Only the command line's own success is a pass.
 export const passed = (found) => found.status === 0 && found.output.startsWith("VERIFIED");
 
+// A proof about counts that no attack gives is true, and must not look like a key.
+export const unusable = (found) => passed(found) && rows(found)[0].text !== "proved";
+
+export const warnings = (found) => rows(found).filter((row) => row.title === "warning");
+
+// The command's lines after its verdict: a title in a column of fixed width, and a text.
+function rows({ output = "" }) {
+  const lines = output.split("\n").slice(1).filter(Boolean);
+  return lines.map((line) => ({ title: line.slice(0, 19).trim(), text: line.slice(19) }));
+}
+
 export function card(name, found, open) {
-  const verdict = passed(found) ? "✓ Verified" : "✕ Rejected";
-  const heading = element("h3", "", verdict, " ", element("span", "name", visible(name)));
-  const node = element("article", passed(found) ? "pass" : "fail", heading);
+  const sound = passed(found) && !unusable(found);
+  const flawed = passed(found) ? "✕ Proved, but its key must not be used" : "✕ Rejected";
+  const label = element("span", "name", visible(name));
+  const heading = element("h3", "", sound ? "✓ Verified" : flawed, " ", label);
+  const node = element("article", sound ? "pass" : "fail", heading);
   if (found.failure) {
     node.append(element("p", "", `It could not be checked: ${visible(found.failure)}.`));
     return node;
   }
   if (found.status === 2) node.append(element("p", "", "It could not be checked."));
   if (found.run) node.append(run(found.run));
-  node.append(...summary(found.output), ...notes(found.notes));
+  node.append(...summary(found), ...notes(found.notes));
   if (found.report) node.append(...report(name, found.report, open));
   return node;
 }
 
-// The command's lines after its verdict: a title, two spaces or more, and a text.
-function summary(output) {
-  const rows = output.split("\n").slice(1).filter(Boolean).map((line) => {
-    const [, title = "", text = line] = line.match(/^ {2}(\S.*?) {2,}(.*)/) ?? [];
+// A terminal shows its last lines, and a page its first. So here the warnings lead.
+function summary(found) {
+  const others = rows(found).filter((row) => row.title !== "warning");
+  const nodes = [...warnings(found), ...others].map(({ title, text }) => {
     const kind = title === "warning" ? "warning" : "";
     return element("div", kind, element("dt", "", title), element("dd", "", text));
   });
-  return rows.length ? [element("dl", "", ...rows)] : [];
+  return nodes.length ? [element("dl", "", ...nodes)] : [];
 }
 
 function notes(text) {

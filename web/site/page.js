@@ -1,6 +1,6 @@
 // Checks the chosen files whenever they change, and says how far it is.
 import built from "./built.js";
-import { button, card, forgetReports, passed, runVerdict, visible } from "./cards.js";
+import { button, card, forgetReports, passed, runVerdict, unusable, visible, warnings } from "./cards.js";
 import { Engine } from "./engine.js";
 import { ROLES, chosen, put, putDropped } from "./inputs.js";
 
@@ -89,7 +89,11 @@ function conclude(certificates, all) {
   const many = rejected ? `${rejected} of ${all.length}` : `all ${all.length}`;
   const what = all.length === 1 ? visible(certificates[0].name) : `${many} certificates`;
   const counts = run ? `; ${all.length > 1 ? "for some, " : ""}${runVerdict(run)}` : "";
-  document.title = `${rejected ? "Rejected" : "Verified"}: ${what}${counts}`;
+  const warned = all.flatMap(warnings).length;
+  const caveat = all.some(unusable)
+    ? `; ${all.length > 1 ? "a" : "its"} key must not be used`
+    : warned ? `; ${warned} warning${warned > 1 ? "s" : ""}` : "";
+  document.title = `${rejected ? "Rejected" : "Verified"}: ${what}${caveat}${counts}`;
   say(`${document.title}.`, all.some((found) => found.failure) ? "stopped" : "done");
   $("state").scrollIntoView({ block: "start" });
 }
