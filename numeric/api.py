@@ -34,15 +34,21 @@ class Certificate:
 
 
 def prove(
-    spec: Source = None, /, *, key: str | PathLike[str] | None = None, **keys: object
+    spec: Source = None,
+    /,
+    *,
+    key: str | PathLike[str] | None = None,
+    encoding: str | None = None,
+    **keys: object,
 ) -> Certificate:
     """Find a key length for a preset's name, a spec file, or a mapping with a spec's sections.
 
     `keys` are spec keys, and override the spec. Numbers may be fractions, and operators numpy
-    arrays. With `key`, the path of an OpenSSH private key, the certificate is signed.
+    arrays. With `key`, the path of an OpenSSH private key, the certificate is signed. `encoding`
+    is that of a table of counts or of losses, if it is not Unicode.
     Raises InputError if the spec cannot be used, and NoKey if there is no key.
     """
-    loaded = load_spec(spec, keys)
+    loaded = load_spec(spec, keys, encoding=encoding)
     return prove_spec(loaded, None if key is None else load_key(Path(key)))
 
 

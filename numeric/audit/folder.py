@@ -8,24 +8,27 @@ from certify.errors import InputError
 from certify.files.tables import write_table
 from certify.files.text import plain, write_atomic
 from numeric.audit import resume
-from numeric.audit.columns import FIELDS
+from numeric.audit.columns import FIELDS, SPEC
 from numeric.audit.judge import Finding
 from numeric.audit.records import DECIMALS, FOLDER, OWN_FILE, file_name, record
 from numeric.audit.row import Row
 from numeric.audit.summary import render
 from numeric.audit.table import Claims
 from numeric.batch.paths import check_output
+from numeric.spec.load import input_files
 
 TABLE, PAGE = "audit.csv", "audit.html"
 
 
-def earlier_files(folder: Path, claims: Claims) -> list[Path]:
+def earlier_files(folder: Path, claims: Claims, key: Path | None = None) -> list[Path]:
     """The files that this run replaces. Refuses a folder that cannot take them."""
     paths = [folder / TABLE, folder / PAGE]
     for path in (*paths, folder / file_name(claims.rows[0]), folder / resume.FOLDER / "any"):
         check_output(path)
     paths += [path for path in (folder / FOLDER).glob("*.json") if OWN_FILE.fullmatch(path.name)]
-    inputs = {claims.path, *(file for row in claims.rows for file in row.files().values())}
+    named = {file for row in claims.rows for file in row.files().values()}
+    specs = {file for row in claims.rows if (file := row.files().get(SPEC)) and file.is_file()}
+    inputs = {claims.path, key, *named, *(file for spec in specs for file in input_files(spec))}
     for path in paths:
         refuse_to_overwrite(path, inputs)
     return paths

@@ -13,13 +13,14 @@ from certify.errors import CertifyError, InputError
 from certify.files.text import quoted
 from certify.format.statement import ASYMPTOTIC
 from certify.kernel.balls.scalar import lower
+from certify.kernel.model.optical import Optical
 from certify.kernel.verify import PRECISION_LOCK
 from numeric.api import Certificate
 from numeric.audit.figure import Measure
 from numeric.audit.resume import Searches
 from numeric.audit.row import Row
 from numeric.audit.scale import Scale
-from numeric.errors import NoKey
+from numeric.errors import Misfit, NoKey
 from numeric.spec.model import Spec
 from numeric.sweeps import grid
 
@@ -31,6 +32,7 @@ _ENDLESS = {"rounds": ASYMPTOTIC, "monitor": "all", "method": "direct"} | dict.f
 class Verdict(StrEnum):
     CERTIFIED = "certified"
     NOT_CERTIFIED = "not-certified"
+    MISFIT = "misfit"
     ABOVE_LIMIT = "above-limit"
     NO_CLAIM = "no-claim"
     ERROR = "error"
@@ -93,7 +95,8 @@ def _judge(row: Row, searches: Searches) -> Finding:
     try:
         found = searches.prove(spec)
     except NoKey as error:
-        finding = _noted(finding, str(error))
+        verdict = Verdict.MISFIT if isinstance(error, Misfit) else finding.verdict
+        finding = replace(_noted(finding, str(error)), verdict=verdict)
     else:
         finding, scale = _proved(finding, spec, found), Scale.of(spec, found)
     least, worth = scale.worth(figure.measure)
@@ -107,6 +110,8 @@ def _judge(row: Row, searches: Searches) -> Finding:
     )
     if finding.certificate is not None and finding.best >= finding.claimed:
         return replace(finding, verdict=Verdict.CERTIFIED)
+    if spec.observed is not None:
+        return finding
     if cause := _without_limit(spec):
         return _noted(finding, f"no limit is proved {cause}")
     finding = _with_limit(finding, row, spec, searches)
@@ -132,6 +137,9 @@ def _caveats(spec: Spec, found: Certificate) -> list[str]:
     if spec.rounds is None:
         return ["asymptotic: no finite run is certified"]
     notes = ["variable length: the figure is for the expected counts"] * (spec.test == "none")
+    if spec.observed is not None:
+        run = f"for this one run of {spec.rounds:,} rounds, on its own counts"
+        return [f"{run}, if error correction sent at most {spec.leak_bits:,} bits"]
     efficiency = found.result.ec_efficiency
     if spec.leak_bits is not None and efficiency is not None and efficiency < 1:
         notes.append("leak_bits is below the Shannon limit: no code corrects the errors with it")
@@ -139,9 +147,7 @@ def _caveats(spec: Spec, found: Certificate) -> list[str]:
 
 
 def _without_limit(spec: Spec) -> str | None:
-    if spec.setup().honest is None:
-        return "for a run that is over"
-    if spec.family.optical:
+    if isinstance(spec.setup().protocol, Optical):
         return "for lasers and threshold detectors, whose entropy has no proved upper end"
     return f"while {spec.open[0]} is left open" if spec.open else None
 

@@ -29,7 +29,8 @@ class Searches:
         if path and path.is_file() and (kept := _kept(spec, path)):
             return kept
         self.searched = True
-        found = prove_spec(spec, None, advise=False)
+        # Which error bar would explain a misfit is a finding; how to design a better run is not.
+        found = prove_spec(spec, None, advise=spec.observed is not None)
         if path:
             write_atomic(path, json.dumps({"certificate": found.text, "warnings": found.warnings}))
         return found

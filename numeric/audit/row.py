@@ -1,5 +1,6 @@
 """What one row of a claims table asks for."""
 
+import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -33,6 +34,7 @@ class Row:
     overflow: bool
     table: Path
     delimiter: str
+    encoding: str | None  # of the tables that the row names
 
     @property
     def id(self) -> str:
@@ -43,7 +45,8 @@ class Row:
         names = [name for name in self.given if name in KEYS and KEYS[name].kind == "path"]
         if SPEC in self.given and self.given[SPEC].casefold() not in PRESETS:
             names.append(SPEC)
-        return {name: self.table.parent / self.given[name].replace("\\", "/") for name in names}
+        paths = {name: os.path.expanduser(self.given[name].replace("\\", "/")) for name in names}
+        return {name: self.table.parent / path for name, path in paths.items()}
 
     def values(self) -> dict[str, Any]:
         """The value of each spec key, or entry of one, that the row gives."""
@@ -92,7 +95,7 @@ class Row:
                 # Reading a pipe or a device could stall the whole audit.
                 raise InputError(f"{name}: {quoted(self.given[name])} is not a file")
         source = files.get(SPEC) or self.given.get(SPEC)
-        return load_spec(source, _gathered(keys, SPEC in files) | overrides)
+        return load_spec(source, _gathered(keys, SPEC in files) | overrides, encoding=self.encoding)
 
     @property
     def claim_column(self) -> str:

@@ -7,8 +7,7 @@ from flint import arb, ctx
 
 from certify import limits
 from certify.errors import InputError
-from certify.kernel.balls.scalar import log2, lower, upper
-from certify.kernel.model.acceptance import Observed
+from certify.kernel.balls.scalar import ball, log2, lower, upper
 from certify.kernel.model.claim import FiniteClaim
 from certify.kernel.verify import PRECISION_LOCK
 from certify.words.figures import at_least, at_most
@@ -26,7 +25,7 @@ class Scale:
     rounds: int | None
     clock_rate: Fraction | None
     raw: int  # bits of one symbol of the key, as the verifier counts them
-    sifted: Ends | None  # bits a round; None until the design or the counters are known
+    sifted: Ends | None  # bits a round; None until the design is known
 
     @staticmethod
     def of(spec: Spec, found: Certificate | None = None) -> "Scale":
@@ -37,13 +36,13 @@ class Scale:
             setup = claim.setup if claim else spec.setup()
             rounds, sifted = setup.rounds(), None
             raw, keys = max(len(rounds.key_symbols) - 1, 0).bit_length(), rounds.key_labels
-            if isinstance(claim, FiniteClaim) and isinstance(claim.acceptance, Observed):
-                counted = (c.count for c in claim.acceptance.counters if set(c.labels) & set(keys))
-                sifted = (Fraction(raw * sum(counted), claim.rounds),) * 2
-            elif setup.honest is not None and (claim or not spec.open):
-                bits = setup.check().share(keys) * log2(arb(len(rounds.key_symbols)))
+            if claim or not spec.open:
+                run = spec.observed
+                counted = run and ball(Fraction(run.most(keys), run.rounds))
+                share = setup.check().share(keys) if counted is None else counted
+                bits = share * log2(arb(len(rounds.key_symbols)))
                 sifted = lower(bits), upper(bits)
-        return Scale(n, getattr(spec, "clock_rate", None), raw, sifted)
+        return Scale(n, spec.clock_rate, raw, sifted)
 
     def check(self, figure: Figure) -> None:
         """Refuse a claim that cannot be turned into bits a round, or that no run could hold."""

@@ -18,11 +18,14 @@ _MEANINGS = {
     Verdict.CERTIFIED: "A verified certificate proves at least the claim.",
     Verdict.NOT_CERTIFIED: "The best certificate falls short. That does not refute the claim: "
     "another theorem may give more.",
+    Verdict.MISFIT: "No attack on the stated devices gives these counts, so the table or the "
+    "description of the devices is wrong.",
     Verdict.ABOVE_LIMIT: "The claim is above the proved upper end of this protocol's asymptotic "
     "rate, so no bound of the form entropy less leak can give it.",
     Verdict.NO_CLAIM: "The row claims no key, so there is nothing to prove.",
     Verdict.ERROR: "The row could not be used, and says nothing about its claim.",
 }
+_RARE = (Verdict.MISFIT, Verdict.NO_CLAIM)  # these get a tile only if they occur
 _WIDEST = Fraction(2)  # the plot ends at this multiple of a claim
 
 
@@ -33,7 +36,7 @@ def render(claims: Claims, findings: Sequence[Finding]) -> str:
     verdict = "All certified" if passed else "Not all certified"
     if counts[Verdict.NO_CLAIM] == len(findings):
         verdict = "No key is claimed"
-    tiles = (name for name in Verdict if counts[name] or name != Verdict.NO_CLAIM)
+    tiles = (name for name in Verdict if counts[name] or name not in _RARE)
     extras = ", ".join(claims.header[k] for k in claims.extras)
     header = ("Claim", "Verdict", "Claimed", "Certified", "Shortfall", "Limit")
     return document(

@@ -61,9 +61,8 @@ def read_claims(path: Path, encoding: str | None = None, sheet: str | None = Non
         cells = row.cells
         given = {found.name: cells[k] for k, found in columns.items() if cells[k]}
         unused = [f"{header[k]}={cells[k]}" for k in others if may_matter(table.names[k], cells[k])]
-        rows.append(
-            Row(number, row.line, cells, given, named, unused, row.overflow, path, table.delimiter)
-        )
+        place = path, table.delimiter, encoding
+        rows.append(Row(number, row.line, cells, given, named, unused, row.overflow, *place))
     return Claims(path, header, extras, rows, table.delimiter, table.warnings)
 
 

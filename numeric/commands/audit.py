@@ -10,8 +10,9 @@ from numeric.commands import options
 
 _DETAILS = """\
 Try to prove each row of a table of claimed key rates. A row gives spec keys, or
-a spec file in the column spec, and a claimed_rate or a claimed_length. Its
-verdict is certified, not-certified, above-limit, no-claim or error. The folder
+a spec file in the column spec, and a claimed_rate or a claimed_length. With a
+file in the column counts, it is judged on that run's own counts. Its verdict is
+certified, not-certified, misfit, above-limit, no-claim or error. The folder
 gets audit.csv, audit.html and the certificates, in place of an earlier run's.
 Run it again to resume: finished searches are verified and reused.
 
@@ -55,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     claims = read_claims(args.claims, args.encoding, args.sheet)
     for warning in claims.warnings:
         note(f"warning: {args.claims}: {warning}")
-    earlier = folder.earlier_files(args.output, claims)
+    earlier = folder.earlier_files(args.output, claims, args.key)
     key = options.chosen_key(args)
     if claims.extras:
         note(f"carried through and not used: {', '.join(claims.header[k] for k in claims.extras)}")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from certify.cli.console import note, say, say_json
 from certify.cli.outputs import refuse_non_certificate, refuse_to_overwrite
+from certify.cli.parser import add_encoding
 from certify.errors import InputError
 from certify.format.numbers import rational_text, rounded_down
 from certify.words.figures import at_least
@@ -32,6 +33,7 @@ examples:
   certify prove bb84 --rounds 1e8 --qber 0.01 --bound eat-renyi --p-z 0.95
   certify prove optical-bb84 --rounds 1e10 --distance-km 50 --test none
   certify prove decoy-bb84 --rounds 1e10 --loss-db 20 --intensity-tolerance 2% --costs
+  certify prove spec.toml --counts run.csv
   certify prove spec.toml --rounds asymptotic --unsigned --json
 
 exit status: 0 certified, even an asymptotic rate below zero; 1 no key, and
@@ -55,6 +57,7 @@ def add(subparsers: options.Subparsers) -> None:
     parser.add_argument(
         "--costs", action="store_true", help="also prove the key without each kind of error bar"
     )
+    add_encoding(parser)
     options.add_spec_flags(parser)
 
 
@@ -63,15 +66,16 @@ def run(args: argparse.Namespace) -> int:
     from numeric.api import prove_spec
     from numeric.costs import costs, costs_records, costs_text, kinds
     from numeric.errors import NoKey
-    from numeric.spec.load import load_spec
+    from numeric.spec.load import input_files, load_spec
 
-    spec = load_spec(options.source(args), options.overrides(args))
+    source, flags = options.source(args), options.overrides(args)
+    spec = load_spec(source, flags, encoding=args.encoding)
     if args.costs and not kinds(spec):
         raise InputError("--costs needs an error bar, such as --intensity-tolerance 2%")
     if args.output.endswith("/") or args.output in ("", "-"):
         raise InputError(f"-o needs the name of a file, such as cert.json, not '{args.output}'")
     output = Path(args.output)
-    refuse_to_overwrite(output, (args.spec and Path(args.spec), args.key))
+    refuse_to_overwrite(output, (*input_files(source, flags), args.key))
     refuse_non_certificate(output)
     check_output(output)
     key = options.chosen_key(args)

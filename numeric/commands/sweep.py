@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from certify.cli.console import note, say, say_json
+from certify.cli.parser import add_encoding
 from certify.errors import InputError
 from certify.files.text import plain, quoted
 from certify.words.figures import at_least
@@ -51,6 +52,7 @@ def add(subparsers: options.Subparsers) -> None:
     parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
     options.add_signing_flags(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object for each point")
+    add_encoding(parser)
     options.add_spec_flags(parser)
 
 
@@ -68,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
     grid = points(vary)
     if len(grid) >= _MANY:
         note(f"sweeping {len(grid):,} points")
-    planned = plan(source, grid, options.overrides(args), Path(args.output))
+    planned = plan(source, grid, options.overrides(args), Path(args.output), args.encoding)
     key = options.chosen_key(args)
     said: set[str] = set()
     _announce(planned.specs, said)
@@ -85,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
     reused = sum(each.reused for each in rows)
     files = f"{planned.folder / TABLE}, {PLOT}.svg and {PLOT}.png"
     note(f"{counts}{f' ({reused} reused)' if reused else ''}; wrote {files}")
-    return _status(rows)
+    return _status(rows, planned.specs[0].observed is None)
 
 
 def _vary(flags: list[str]) -> dict[str, str]:
@@ -126,8 +128,9 @@ def _line(each: SweepRow) -> str:
     return plain(f"{each.verdict:<9}  {point}  {finding.removeprefix('no key: ')}")
 
 
-def _status(rows: Sequence[SweepRow]) -> int:
+def _status(rows: Sequence[SweepRow], has_limit: bool) -> int:
     if any(each.verdict == "invalid" for each in rows):
         return 2
-    done = (each.verdict == "certified" and each.asymptotic_rate is not None for each in rows)
-    return 0 if all(done) else 1
+    if has_limit and any(each.asymptotic_rate is None for each in rows):
+        return 1
+    return 0 if all(each.verdict == "certified" for each in rows) else 1

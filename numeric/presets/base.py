@@ -19,6 +19,7 @@ class Keys(Protocol):
     """A spec's keys, as `Settings` gives them. Reading one marks it as used."""
 
     notes: list[str]
+    encoding: str | None  # of the tables that the spec names
 
     def __contains__(self, name: str) -> bool: ...
     def error(self, name: str, cause: str) -> InputError: ...

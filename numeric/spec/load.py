@@ -27,6 +27,7 @@ from certify.work import precisions
 from numeric.presets.choice import PRESETS, family_of
 from numeric.spec.channel import honest_field
 from numeric.spec.devices.corners import check_corners
+from numeric.spec.keys import KEYS
 from numeric.spec.length import sifted_rounds
 from numeric.spec.model import Json, Spec
 from numeric.spec.protocol import protocol_field
@@ -36,6 +37,7 @@ from numeric.spec.settings import Settings
 from numeric.spec.sides import mended_sides
 
 Source = str | os.PathLike[str] | Mapping[str, object] | None
+_FILES = [name for name, key in KEYS.items() if key.kind == "path"]
 # The kernel speaks of a claim's JSON; the user wrote a spec.
 _WORDING = (
     (r"^claim\.", ""),
@@ -47,22 +49,46 @@ _WORDING = (
 
 
 def load_spec(
-    source: Source, overrides: Mapping[str, object] = {}, where: str | None = None
+    source: Source,
+    overrides: Mapping[str, object] = {},
+    where: str | None = None,
+    encoding: str | None = None,
 ) -> Spec:
     """Read and check a spec. Overrides are scalar keys; one that is None counts as left out.
 
+    `encoding` is that of the tables that it names, if they are not Unicode.
     Raises InputError, whose message begins with `where`, or else with the file or the preset.
     """
     document, name = _read(source, where)
     try:
         with PRECISION_LOCK, ctx.workprec(limits.PRECISIONS[1]):
-            return _build(Settings(document, overrides, Path(name).parent))
+            return _build(Settings(document, overrides, Path(name).parent, encoding))
     except (InputError, Rejected) as error:
         message = with_remedy(str(error))
         for pattern, wording in _WORDING:
             message = re.sub(pattern, wording, message)
         prefix = name if where is None else where
         raise InputError(plain(f"{prefix}: {message}" if prefix else message)) from None
+
+
+def load_settings(source: Source, overrides: Mapping[str, object]) -> Settings:
+    """The keys of a spec that is known to load."""
+    document, name = _read(source, None)
+    return Settings(document, overrides, Path(name).parent)
+
+
+def input_files(source: Source, *overrides: Mapping[str, object]) -> set[Path]:
+    """The spec's file and each table that is named, even where the spec has a fault."""
+    try:
+        document, name = _read(source, None)
+    except InputError:
+        document, name = {}, os.fspath(source) if isinstance(source, str | os.PathLike) else ""
+    found = {Path(name)} if name and name not in PRESETS else set()
+    tables = [(Path(name).parent, x) for x in document.values() if isinstance(x, Mapping)]
+    for folder, table in (*tables, *((Path(), keys) for keys in overrides)):
+        named = (table.get(key) for key in _FILES)
+        found |= {folder / os.path.expanduser(x) for x in named if isinstance(x, str | os.PathLike)}
+    return found
 
 
 def _read(source: Source, where: str | None) -> tuple[Mapping[str, object], str]:

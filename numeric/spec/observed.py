@@ -61,7 +61,7 @@ def _tally(settings: Settings, setup: Setup) -> Tally:
         raise settings.error("rounds", f"a run that is over has a number of them, not {ASYMPTOTIC}")
     given = settings.optional("counts")
     if isinstance(given, Path):
-        tally = read_tally(given, setup, total)
+        tally = read_tally(given, setup, total, settings.encoding)
     else:
         tally = rows_tally(given.value, setup, total, given.path)
     if not tally.rounds or len(tally.counters) < 2:

@@ -55,7 +55,9 @@ class Settings:
         document: Mapping[str, object],
         overrides: Mapping[str, object],
         folder: Path | None = None,
+        encoding: str | None = None,
     ) -> None:
+        self.encoding = encoding
         self.defaults: dict[str, str] = {}
         self.notes: list[str] = []
         self.open: list[str] = []

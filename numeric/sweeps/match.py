@@ -7,9 +7,10 @@ from math import ceil
 
 from certify import __version__
 from certify.certificate import Result
-from certify.kernel.model.acceptance import Ball, Linear, Threshold
+from certify.kernel.model.acceptance import Ball, Linear, Observed, Threshold
 from certify.kernel.model.claim import AsymptoticClaim, FiniteClaim, RenyiBound
 from certify.kernel.model.honest import HonestRun
+from certify.words.observed import impossible_counts
 from numeric.acceptance.choice import acceptance_of
 from numeric.bounds.block import Block
 from numeric.presets.base import Design
@@ -29,6 +30,8 @@ def identity(spec: Spec) -> str:
 
 def design(spec: Spec, result: Result) -> Design:
     """The values that a verified claim gives to the spec's open parameters."""
+    if not spec.open:
+        return {}
     claim = result._document["statement"]["claim"]
     return spec.family.design({"protocol": spec.protocol, "honest": spec.honest}, claim, spec.open)
 
@@ -53,9 +56,18 @@ def _checks(spec: Spec, result: Result) -> Checks:
     if isinstance(claim, AsymptoticClaim):
         yield "ec_efficiency", claim.ec_efficiency == spec.ec_efficiency
         yield "monitor", claim.all_labels == (spec.monitor == "all")
+    elif isinstance(claim, FiniteClaim) and spec.observed is not None:
+        yield from _run(spec, claim, spec.leak_bits)
+        counted = claim.acceptance.counters if isinstance(claim.acceptance, Observed) else ()
+        stated = [(g.labels, g.count) for g in spec.observed.counters]
+        yield "counts", [(g.labels, g.count) for g in counted] == stated
+        yield (
+            "fit to the counts",
+            result._proof is not None and not impossible_counts(result._proof),
+        )
     elif isinstance(claim, FiniteClaim):
         honest = claim.setup.check()
-        yield from _run(spec, claim, honest)
+        yield from _run(spec, claim, Block.of(spec).leak_cap(honest))
         yield from _test(spec, claim, honest)
         fixed = spec.max_tests == EXPECTED or acceptance_of(spec).fixed_in_full
         if spec.test != "none" and not fixed:
@@ -64,13 +76,13 @@ def _checks(spec: Spec, result: Result) -> Checks:
         yield "kind of claim", False  # one that nothing here compares must not pass
 
 
-def _run(spec: Spec, claim: FiniteClaim, honest: HonestRun) -> Checks:
+def _run(spec: Spec, claim: FiniteClaim, leak_bits: int | None) -> Checks:
     yield "bound", claim.bound.kind == spec.bound
     yield "secrecy", claim.secrecy == spec.secrecy
     yield "correctness", claim.correctness == spec.correctness
     if isinstance(claim.bound, RenyiBound):
         yield "alpha", spec.alpha in (None, claim.bound.alpha)
-    yield "leak", claim.leak_bits == Block.of(spec).leak_cap(honest)
+    yield "leak", claim.leak_bits == leak_bits
 
 
 def _test(spec: Spec, claim: FiniteClaim, honest: HonestRun) -> Checks:

@@ -50,7 +50,9 @@ def _times(rate: Fraction | None, clock: Fraction | None) -> Fraction | None:
     return None if rate is None or clock is None else rate * clock
 
 
-def row(point: grid.Point, found: Proved | Exception, limit: Proved | Exception | None) -> SweepRow:
+def row(
+    point: grid.Point, found: Proved | Exception, limit: Proved | Exception | None = None
+) -> SweepRow:
     own = _failed(point, found) if isinstance(found, Exception) else _certified(point, found)
     remarks = [own.message, STOPPED_SHORT * (isinstance(found, Proved) and found.stopped_short)]
     if isinstance(limit, Proved):

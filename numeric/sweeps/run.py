@@ -13,14 +13,12 @@ from typing import cast
 
 from certify.cli.outputs import refuse_to_overwrite
 from certify.errors import InputError
-from certify.files.toml import read_toml
 from certify.format.statement import ASYMPTOTIC
 from certify.signing import PrivateKey
 from certify.signing.keys import load_key
 from numeric.batch.paths import check_output
 from numeric.batch.pool import Cluster, as_executor, check_jobs, progress
-from numeric.spec.keys import KEYS
-from numeric.spec.load import Source, load_spec
+from numeric.spec.load import Source, input_files, load_settings, load_spec
 from numeric.spec.model import Spec
 from numeric.spec.settings import Settings
 from numeric.sweeps import grid, match
@@ -41,13 +39,15 @@ class Plan:
     points: list[grid.Point]
     folder: Path
     title: str
+    encoding: str | None
     _loaded: dict[int, Spec | InputError] = field(default_factory=dict)
 
     def spec(self, index: int) -> Spec | InputError:
         """A point's spec, or the reason why it has none."""
         if index not in self._loaded:
+            keys = {**self.keys, **self.points[index]}
             try:
-                self._loaded[index] = load_spec(self.source, {**self.keys, **self.points[index]})
+                self._loaded[index] = load_spec(self.source, keys, encoding=self.encoding)
             except InputError as error:
                 self._loaded[index] = error
         return self._loaded[index]
@@ -63,15 +63,7 @@ class Plan:
         usable = (k for k in range(len(self.points)) if isinstance(self.spec(k), Spec))
         if (first := next(usable, None)) is None:
             raise cast(InputError, self.spec(0))
-        keys, source = {**self.keys, **self.points[first]}, self.source
-        if source is None or isinstance(source, Mapping):
-            return Settings(source or {}, keys)
-        if (
-            isinstance(source, str)
-            and source.casefold().replace("_", "-") in KEYS["preset"].choices
-        ):
-            return Settings({}, keys)
-        return Settings(read_toml(Path(source)), keys, Path(source).parent)
+        return load_settings(self.source, {**self.keys, **self.points[first]})
 
     def clock_rate(self, point: grid.Point) -> Fraction | None:
         return cast(Fraction | None, point.get("clock_rate", self.settings.optional("clock_rate")))
@@ -86,41 +78,42 @@ def sweep(
     key: str | os.PathLike[str] | None = None,
     executor: Executor | Cluster | None = None,
     jobs: int | None = None,
+    encoding: str | None = None,
     **keys: object,
 ) -> list[SweepRow]:
     """Certify each combination of the values in `vary`, and write the folder `output`.
 
-    `spec`, `key` and `keys` are as for `prove`. A value of `vary` is a sequence, or text such as
-    "1e5:1e14:log:19". Searches run on `executor`, which may be a Dask client, or else on `jobs`
-    processes; this process verifies and signs. Raises InputError if no point can be used. Any
-    other fault is a row.
+    `spec`, `key`, `encoding` and `keys` are as for `prove`. A value of `vary` is a sequence, or
+    text such as "1e5:1e14:log:19". Searches run on `executor`, which may be a Dask client, or else
+    on `jobs` processes; this process verifies and signs. Raises InputError if no point can be
+    used. Any other fault is a row.
     """
     if executor is not None and jobs is not None:
         raise InputError("give an executor or a number of jobs, not both")
     check_jobs(jobs)
     pool = None if executor is None else as_executor(executor)
-    planned = plan(spec, grid.points(vary), keys, Path(output))
+    planned = plan(spec, grid.points(vary), keys, Path(output), encoding)
     return carry_out(planned, None if key is None else load_key(Path(key)), pool, jobs)
 
 
 def plan(
-    source: Source, points: list[grid.Point], keys: Mapping[str, object], folder: Path
+    source: Source,
+    points: list[grid.Point],
+    keys: Mapping[str, object],
+    folder: Path,
+    encoding: str | None = None,
 ) -> Plan:
     """Check the call. Nothing is written."""
     given = {grid.spelled(name) for name, value in keys.items() if value is not None}
     for name in (name for name in points[0] if name in given):
         raise InputError(f"{name} is both varied and given one value")
     named = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
-    outputs = [folder / name for name in (*_SUMMARIES, f"{FOLDER}/any.json")]
-    for output in outputs:
-        refuse_to_overwrite(output, [Path(named)] if named else [])
-        check_output(output)
-    planned = Plan(source, keys, points, folder, Path(named).name)
-    files = [name for name, key in KEYS.items() if key.kind == "path"]
-    inputs = {path for name in files if isinstance(path := planned.settings.optional(name), Path)}
-    inputs |= {Path(str(point[name])) for point in points for name in files if name in point}
-    for output in outputs:
+    inputs = input_files(source, keys, *points)
+    for output in (folder / name for name in (*_SUMMARIES, f"{FOLDER}/any.json")):
         refuse_to_overwrite(output, inputs)
+        check_output(output)
+    planned = Plan(source, keys, points, folder, Path(named).name, encoding)
+    planned.clock_rate(points[0])  # raises if no point can be used
     return planned
 
 
@@ -142,7 +135,7 @@ def carry_out(
         while waiting and all(name in store.outcomes for name in waiting[0]):
             point, spec = planned.points[len(rows)], planned.spec(len(rows))
             found = [store.outcomes[name] for name in waiting.popleft()]
-            made = row(point, spec, None) if isinstance(spec, InputError) else row(point, *found)
+            made = row(point, spec) if isinstance(spec, InputError) else row(point, *found)
             rows.append(replace(made, clock_rate=planned.clock_rate(point)))
             bar.update()
             if report:
@@ -153,7 +146,8 @@ def carry_out(
         for index, point in enumerate(planned.points):
             spec = planned.spec(index)
             title = "_".join(f"{name}={grid.text(value)}" for name, value in point.items())
-            pairs = [(spec, title), (_limit(spec), ASYMPTOTIC)] if isinstance(spec, Spec) else []
+            pairs = [(spec, title)] if isinstance(spec, Spec) else []
+            pairs += [(_limit(each), ASYMPTOTIC) for each, _ in pairs if each.observed is None]
             needed = [(match.identity(each), each, text) for each, text in pairs]
             waiting.append([name for name, _, _ in needed])
             yield from needed

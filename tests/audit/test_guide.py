@@ -9,5 +9,5 @@ def test_audit_a_published_rate(tmp_path):
     run_guide("docs/audit-a-rate.md", tmp_path)
     with (tmp_path / "out/audit.csv").open() as file:
         verdicts = [row["verdict"] for row in csv.DictReader(file)]
-    assert verdicts == ["certified", "certified", "not-certified", "above-limit"]
+    assert verdicts == ["certified", "not-certified", "misfit"]
     assert "Verified" in (tmp_path / "report.html").read_text("utf-8")

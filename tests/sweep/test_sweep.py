@@ -227,7 +227,8 @@ def test_a_point_is_printed_before_the_next_is_loaded(tmp_path, monkeypatch, inl
     events = []
     monkeypatch.setattr("numeric.commands.sweep.say", lambda _: events.append("line"))
     monkeypatch.setattr(
-        "numeric.sweeps.run.load_spec", lambda *given: events.append("load") or load_spec(*given)
+        "numeric.sweeps.run.load_spec",
+        lambda *given, **_: events.append("load") or load_spec(*given),
     )
     certify("sweep", "bb84", "--vary", "rounds=1e7,1e8", "--qber", "1%", *FLAGS, "-o", tmp_path)
     assert events == ["load", "line"] * 2

@@ -33,7 +33,7 @@ Part = tuple[Fraction, Fraction]  # a share, and its transmittance
 def read_profile(settings: Keys) -> list[Part]:
     path: Path = settings.optional("loss_profile")
     try:
-        table = read_table(path, _is_header)
+        table = read_table(path, _is_header, settings.encoding)
         samples = _samples(table, plain(str(path)))
     except InputError as error:
         hint = ". Name two columns, such as time_s and loss_db" * ("no header row" in str(error))
