@@ -1,6 +1,6 @@
 """Our decoy-state key beside the textbook's: `python -m benchmarks.textbook_plot [FILE]`.
 
-It prints a table, and draws the key against loss. Each analysis has its own best design.
+It draws the key against loss. Each analysis has its own best design.
 """
 
 import argparse
@@ -53,6 +53,11 @@ def row(link: Link) -> list[str]:
     ]
 
 
+def lengths(quick: bool) -> None:
+    header = ("Rounds", "Loss", *ANALYSES, "Gain over Chernoff")
+    table(header, map(row, LINKS[: 1 if quick else None]))
+
+
 def curve(analysis: Analysis, rounds: float) -> Iterator[tuple[float, float]]:
     """Loss and bits a pulse, in shorter steps where the key runs out."""
     loss, step = 0.0, float(STEP_DB)
@@ -88,8 +93,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path, nargs="?", default=Path("docs/images/decoy.svg"))
     path = parser.parse_args().file
-    header = ("Rounds", "Loss", *ANALYSES, "Gain over Chernoff")
-    table("Key length in bits", header, map(row, LINKS))
     curves = {(name, n): list(curve(each, n)) for name, each in ANALYSES.items() for n in ROUNDS}
     draw(curves, path)
 

@@ -260,7 +260,7 @@ def main() -> int:
 
     with tempfile.TemporaryDirectory() as folder:
         header = ["case", "kB", "CPU s", "MB", "ending"]
-        table("Worst cases", header, rows(Path(folder) / "case.json"))
+        table(header, rows(Path(folder) / "case.json"))
     return any(ending.startswith("FAULT") for ending in endings)
 
 

@@ -84,7 +84,8 @@ def _search(spec: Spec, advise: bool) -> Found:
         shortfall = advice.shortfall(goal, draft.run, error.terms)
         raise NoKey(" ".join([shortfall, *remedies])) from None
     warnings += [cause] if cause else []
-    return Found(result, draft.run.design, (*dict.fromkeys(warnings), *_warnings(draft, result)))
+    said = (*dict.fromkeys(warnings), *_warnings(draft, result))
+    return Found(result, draft.run.design, said, draft.rate + draft.gap)
 
 
 def _search_optics(spec: Spec, advise: bool) -> Found:

@@ -1,0 +1,79 @@
+"""Our search against QICS, and how its cost grows. Each figure has a process of its own."""
+
+import json
+import sys
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+from statistics import geometric_mean
+from typing import Any
+
+from benchmarks.instances import QBER, Instance
+from benchmarks.measure import CERTIFY, Rows, against, in_turns, process, table
+
+QICS_ACCURACY = 1e-5
+KEY_ROUNDS = 1 / 4  # every instance picks Z with probability 1/2 a side
+
+
+def side(module: str, task: object) -> dict[str, Any]:
+    done = process(sys.executable, "-m", f"benchmarks.{module}", json.dumps(task))
+    return {"megabytes": round(done.megabytes), **json.loads(done.output.splitlines()[-1])}
+
+
+def against_qics(folder: Path, quick: bool) -> None:
+    if find_spec("qics") is None:
+        raise SystemExit("this section needs QICS: pip install '.[benchmark]'")
+    symmetric = [Instance(d) for d in ((2, 5) if quick else (2, 5, 7, 9, 11))]
+    random = [Instance(d, seed=1) for d in ((5,) if quick else (3, 5, 6, 7))]
+    ratios, theirs = dict[Instance, float](), dict[Instance, dict[str, Any]]()
+    saved = folder / "last.json"
+
+    def rows() -> Rows:
+        for instance in symmetric + random:
+            task = [instance.d, instance.seed]
+            we, they = side("ours", {"instance": task, "save": str(saved)}), side("rival", task)
+            low, high = we["lower"] / KEY_ROUNDS, we["upper"] / KEY_ROUNDS
+            error = max(low - they["entropy"], they["entropy"] - high, 0.0)
+            if error > QICS_ACCURACY:
+                raise SystemExit(f"{instance.name}: the two answers differ by {error:.1e}")
+            ratios[instance], theirs[instance] = they["seconds"] / we["search"], they
+            times = [we["search"], we["verify"], they["seconds"], ratios[instance]]
+            times += [they.get("by_hand", ""), f"{we['megabytes']} / {they['megabytes']}"]
+            yield [instance.name, instance.d**2, *times, f"{high - low:.0e}", f"{error:.0e}"]
+
+    header = "Instance|Joint dimension|Search, s|Verify, s|QICS, s|QICS ÷ search|By hand, s"
+    table([*header.split("|"), "MB, ours / QICS", "Gap", "Error"], rows())
+    largest, dense = symmetric[-1], random[-1]
+    flags = f"two-mub --dimension {largest.d} --p-z 0.5 --qber {QBER} --rounds asymptotic"
+    words = *CERTIFY, "prove", *flags.split(), "--unsigned", "-o", folder / "whole.json"
+    (whole,) = in_turns(partial(process, *words))
+    (checking,) = in_turns(partial(process, *CERTIFY, "verify", saved))
+    means = [geometric_mean(ratios[x] for x in kind if x.d >= 5) for kind in (symmetric, random)]
+    mean, at = "QICS ÷ search from joint dimension 25 up", f"at joint dimension {largest.d**2}"
+    targets = {
+        f"{mean}, symmetric": against(means[0], 10, least=True),
+        f"{mean}, random": against(means[1], 25, least=True),
+        f"QICS by hand ÷ all of `certify prove`, {at}": against(
+            theirs[largest]["by_hand"] / whole.seconds, 1, least=True
+        ),
+        f"All of `certify verify` for {dense.name}, s": against(checking.seconds, 0.5),
+    }
+    print()
+    table(["Target", "Measured"], targets.items())
+
+
+def growth(folder: Path, quick: bool) -> None:
+    base = {"preset": "two-mub", "qber": 0.01, "p_z": 0.9, "rounds": 10**8, "test": "none"}
+    series: dict[str, dict[object, dict[str, Any]]] = {
+        "Rounds": {f"1e{k}": base | {"rounds": 10**k} for k in (5, 8, 16)},
+        "Joint dimension": {d * d: base | {"dimension": d} for d in (3, 7, 13)},
+        "Labels": {name: {"instance": [4, 1], "statistics": name} for name in ("errors", "full")},
+    }
+
+    def rows() -> Rows:
+        for name, tasks in series.items():
+            for x in list(tasks)[: 2 if quick else None]:
+                we = side("ours", tasks[x])
+                yield [name, we["labels"] if name == "Labels" else x, we["search"], we["verify"]]
+
+    table(["Varied", "Value", "Search, s", "Verify, s"], rows())
