@@ -82,7 +82,8 @@ def _headline(proof: Proof) -> Iterator[tuple[str, str]]:
         yield f"Key{expected}", f"{claim.key_length:,} bits"
     yield f"Key bits a round{expected}", at_least(proof.key_rate)
     if proof.abort_probability is not None:
-        yield "Abort at the test, at most", at_most(shown_abort(proof.abort_probability))
+        fails = "Chance of no key" if is_variable_length(claim) else "Abort at the test"
+        yield f"{fails}, at most", at_most(shown_abort(proof.abort_probability))
     if observed(claim):
         yield "Paid for choosing the score", f"{ceil(-proof.terms['choice_of_score']):,} bits"
 

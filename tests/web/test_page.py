@@ -212,6 +212,7 @@ def test_counts_that_no_attack_gives(visitor, name, label):
     assert title == f"Verified: {name}.json; 1 warning; this run gives no key"
     assert label in visitor.page.inner_text(".run pre")
     assert visitor.summary()[0][0] == "warning"
+    assert visitor.text().count("the score leans") == 1
 
 
 def test_a_claim_about_counts_that_cannot_be_does_not_look_like_a_pass(visitor, tmp_path):

@@ -40,7 +40,7 @@ export function card(name, found, open) {
     return node;
   }
   if (found.status === 2) node.append(element("p", "", "It could not be checked."));
-  if (found.run) node.append(run(found.run));
+  if (found.run) node.append(run(found.run, warnings(found)));
   node.append(...summary(found), ...notes(found.notes));
   if (found.report) node.append(...report(name, found.report, open));
   return node;
@@ -50,7 +50,7 @@ export function card(name, found, open) {
 function summary(found) {
   const others = rows(found).filter((row) => row.title !== "warning");
   const nodes = [...warnings(found), ...others].map(({ title, text }) => {
-    const kind = title === "warning" ? "warning" : "";
+    const kind = ["warning", "acceptance"].includes(title) ? title : "";
     return element("div", kind, element("dt", "", title), element("dd", "", text));
   });
   return nodes.length ? [element("dl", "", ...nodes)] : [];
@@ -66,10 +66,12 @@ export function runVerdict({ status, output }) {
   return status === 1 ? "this run gives no key" : "no key, as the counts cannot be used";
 }
 
-function run(found) {
+// The certificate's own warnings are shown once, in its summary.
+function run(found, shown) {
   const heading = element("h4", "", `The counts: ${runVerdict(found)}`);
   const rest = found.output.split("\n").slice(1).join("\n");
-  const body = [element("pre", "", rest), ...notes(found.notes)];
+  const isNew = (note) => !shown.some(({ text }) => note.textContent === `warning: ${text}`);
+  const body = [element("pre", "", rest), ...notes(found.notes).filter(isNew)];
   return element("section", found.status === 0 ? "run" : "run none", heading, ...body);
 }
 
