@@ -56,9 +56,9 @@ def run(alice: Source | Receiver, bob: Receiver, link: Fields) -> dict[Cell, Int
     need(len(profile) <= 256, "limit-exceeded", "a profile of at most 256 parts")
     for name, x in (item for fields in (link, *profile) for item in fields.items()):
         least = -1 if name == "tan_half_rotation" else 0
-        need(
-            name in ("kind", "profile") or least <= x <= 1, "out-of-range", f"{least} ≤ {name} ≤ 1"
-        )
+        most = Fraction(1, 2) if name == "misalignment" else 1
+        fits = name in ("kind", "profile") or least <= x <= most
+        need(fits, "out-of-range", f"{least} ≤ {name} ≤ {most}")
     parts = [(real(part["share"]), part["transmittance"]) for part in profile]
     need(sum(part["share"] for part in profile) == 1, "not-normalised", "shares that add up to 1")
 

@@ -45,6 +45,7 @@ class Source:
 
     def __init__(self, spec: Fields) -> None:
         self.intensities: list[Range] = spec["intensities"]
+        need(len(self.intensities) <= 32, "limit-exceeded", "at most 32 intensities")
         self.g2: Fraction | None = spec.get("g2")
         signals = {name_of(s): s for s in spec["signals"]}
         need(len(signals) == len(spec["signals"]), "bad-rounds", "signals that can be told apart")

@@ -5,6 +5,7 @@ from threading import Thread
 
 from flint import acb_mat
 
+from certificates.vectors.script.devices import receiver
 from certify.eigenvectors import approximate_eigenvectors
 from certify.errors import Reason
 from certify.format.fields import Field
@@ -17,6 +18,7 @@ from certify.kernel.exact.matrix import Matrix, collect
 from certify.kernel.model.protocol import Side
 from certify.meter import metered, spend
 from tests.support.kernel import named, rejected
+from tests.support.optics import built
 
 LONG, WIDE = exact(Fraction(3**30_000, 2**50_000)), parse("(zeta(101)+2)^100")
 DENSE, UNIT = acb_mat(20, 20, [1] * 400) + identity(20), Matrix.identity(32)
@@ -44,6 +46,15 @@ COSTLY = {
 def test_work_is_charged(work):
     with rejected(Reason.LIMIT, "work is past the limit of 100 steps"), metered(100, "work"):
         work()
+
+
+def test_long_dark_counts_are_charged_by_their_length():
+    def charge(dark_count):
+        with metered(10**9, "work") as meter:
+            list(built(receiver("active", ["1", "1"])).shares([dark_count] * 2))
+        return meter.spent
+
+    assert charge(Fraction(1, 3**10_000)) > 2 * charge(Fraction(1, 3))
 
 
 def test_memory_is_charged():

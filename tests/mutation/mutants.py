@@ -77,7 +77,7 @@ class Mutant:
             target = getattr(target, name)
             code = next(c for c in code.co_consts if getattr(c, "co_name", None) == name)
         getattr(target, "cache_clear", lambda: None)()
-        target = inspect.unwrap(getattr(target, "fget", target))
+        target = inspect.unwrap(getattr(target, "fget", getattr(target, "func", target)))
         target.__code__ = code
         if target.__defaults__:
             nodes = ast.walk(ast.parse(self.source))

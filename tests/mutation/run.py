@@ -4,6 +4,7 @@ import argparse
 import gc
 import json
 import os
+import re
 import resource
 import shutil
 import signal
@@ -144,7 +145,7 @@ def verdicts(path):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", type=lambda text: Path(text).resolve(), help="a JSON-lines log")
-    parser.add_argument("--only", default="", help="take only mutants whose id holds this text")
+    parser.add_argument("--only", default="", help="a pattern that a mutant's id must hold")
     parser.add_argument("--seconds", type=float, default=float("inf"), help="CPU time a mutant")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     options, root = parser.parse_args(), Path(__file__).resolve().parents[2]
@@ -155,7 +156,7 @@ def main():
         shutil.copy(root / "pyproject.toml", copy)
         os.chdir(copy)
         sys.path.insert(0, copy)
-        chosen = [mutant for mutant in mutants(settings) if options.only in mutant.id]
+        chosen = [mutant for mutant in mutants(settings) if re.search(options.only, mutant.id)]
         known, dead = verdicts(options.results), ("killed", "timeout", "crashed")
         todo = [mutant for mutant in chosen if known.get(mutant.id) not in dead]
         print(f"{len(todo)} mutants to run", flush=True)

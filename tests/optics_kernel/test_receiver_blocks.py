@@ -112,9 +112,11 @@ def test_identical_has_the_vacuum_and_one_ideal_photon():
     assert_same(photon, SWITCH, [(1, 1)], (0, 0), True)
 
 
-def test_no_other_receiver_goes_without_hints():
-    with rejected(Reason.SQUASHING, "no hints"):
+def test_identical_alone_goes_without_hints():
+    with rejected(Reason.SQUASHING, "needs hints"):
         built(receiver("active", ["1", "1"])).blocks(None)
+    with rejected(Reason.SQUASHING, "takes none"):
+        blocks(IDENTICAL, 1, 1, 0)
 
 
 def test_every_outcome_has_a_flag():

@@ -20,7 +20,7 @@ VALID = [VECTORS / v["file"] for v in MANIFEST if v["valid"]]
 GALLERY = [
     path
     for path in sorted((ROOT / "certificates" / "gallery").glob("*.json"))
-    if len(json.loads(path.read_bytes())["statement"]["witness"]["state"]) <= 9
+    if len(json.loads(path.read_bytes())["statement"]["witness"].get("state", ())) <= 9
 ]
 
 

@@ -56,7 +56,7 @@ def test_it_passes_if_its_check_is_left_out(name, monkeypatch):
         "intensities.0.high",
         "bob.efficiency.0.low",
         "bob.dark_count.1",
-        "bob.settings.1.elements.0.ket.0",
+        "bob.settings.0.elements.0.ket.0",
     ],
 )
 def test_the_protocol_digest_covers_every_device(path):

@@ -1,9 +1,13 @@
 """Small optical protocols, and the valid vectors that are fitted to them."""
 
+from fractions import Fraction
+
 from certificates.vectors.script.fitted import draft, fitted
 from certificates.vectors.script.vector import Json
+from certify.format.numbers import rational_text
 
 KETS = {"Z": (["1", "0"], ["0", "1"]), "X": (["1", "1"], ["1", "-1"])}
+KETS["Y"] = (["1", "i"], ["1", "-i"])
 IDENTICAL = {"kind": "identical", "p_z": "0.75"}
 IDEAL = {"detector_efficiency": "1", "dark_count": "0"}
 PAIRS = {"mean_pairs": "0.1", "transmittance_alice": "0.9"}
@@ -53,9 +57,10 @@ def basis(name: str, weight: str, field: str, *positions: int) -> list[Json]:
     ]
 
 
-def switch(efficiency: list[Json], double_clicks: str = "multi") -> Json:
+def switch(efficiency: list[Json], double_clicks: str = "multi", bases: str = "ZX") -> Json:
     """An active receiver, written out."""
-    settings = [{"probability": "0.5", "elements": basis(b, "1", "detector", 0, 1)} for b in KETS]
+    share = rational_text(Fraction(1, len(bases)))
+    settings = [{"probability": share, "elements": basis(b, "1", "detector", 0, 1)} for b in bases]
     figures = {"efficiency": efficiency, "dark_count": ["0.001", "0.002"]}
     return {"kind": "written-out", **figures, "double_clicks": double_clicks, "settings": settings}
 
@@ -84,6 +89,11 @@ def valid() -> dict[str, tuple[Json, str]]:
         "tan_half_rotation": "-0.1",
         "profile": [{"share": x, "transmittance": y} for x, y in (("0.25", "1"), ("0.75", "0.1"))],
     }
+    six = laser(switch(["1", "1"], bases="ZXY"), "1") | {"kind": "single-photon-source", "g2": "0"}
+    six["signals"] = [signal for b in KETS for signal in basis(b, "1/6", "intensity", 0, 0)]
+    six |= {"key": [["Z", "X"]], "test": [[b, b] for b in KETS]}
+    flipped = {"*:ok": "-1e4", "*/lost": "-1e5", "*/multi": "-1e5"}
+    noise = {"misalignment": "0.5", "transmittance": "1"}
     table = {
         "fitted-passive": (
             draft(decoy(passive, "0.5"), SCORES, photons="2", bob=hints("0.8", "0.375")),
@@ -118,6 +128,10 @@ def valid() -> dict[str, tuple[Json, str]]:
         "fitted-bbm92": (
             draft(bbm92(IDENTICAL, passive), SCORES, IDEAL | PAIRS, bob=hints("0.8", "0.375")),
             "The preset with two receivers.",
+        ),
+        "fitted-no-contrast": (
+            draft(six, flipped, noise, bob=hints("1", "0.1", "2")),
+            "Three bases, and the greatest misalignment.",
         ),
         "fitted-fading": (fading, "A fading link with a rotation, and a vacuum decoy."),
     }

@@ -95,11 +95,13 @@ def _sources(b: Bases) -> list[Row]:
     dim = fitted(draft(emitter(IDENTICAL, ranged("0", "0.5", "0.5")), SCORES, IDEAL))
     even = fitted(draft(emitter(IDENTICAL, "0.5", "2"), SCORES, IDEAL))
     bright = fitted(draft(emitter(IDENTICAL, "2", "0.5"), SCORES, IDEAL))
+    off = fitted(draft(emitter(IDENTICAL, ranged("0", "0", "1")), SCORES, IDEAL))
     return [
         *rows(b["fitted-ranges"], laser),
         *rows(b["fitted-shared-mode"], shared),
         *rows(b["fitted-fading"], preset),
         ("low-end-negative", RANGE, edit(dim, {"protocol.mean_photons.low": LESS}), "μ⁻ < 0."),
+        ("g2-negative", RANGE, edit(off, {"protocol.g2": LESS}), "g² < 0, though g²μ² is 0."),
         ("g2-too-large", RANGE, edit(even, {"protocol.g2": MORE}), "g²μ² is above μ."),
         ("g2-too-small", RANGE, edit(bright, {"protocol.g2": LESS}), "μ is above 1 + g²μ²/2."),
     ]
@@ -211,6 +213,18 @@ def _links(b: Bases) -> list[Row]:
     return [
         *rows(b["fitted-fading"], fading),
         ("link-qutrit", "incompatible", edit(b["fitted-shared-mode"], qutrit), "Modes of size 3."),
+        (
+            "misalignment-above-half",
+            RANGE,
+            edit(b["fitted-no-contrast"], {"honest.misalignment": MORE}),
+            "The misalignment is 1e-30 above 1/2.",
+        ),
+        (
+            "link-flips-every-basis",
+            RANGE,
+            edit(b["fitted-no-contrast"], {"honest.misalignment": "1", "entropy_lower": "100"}),
+            "No channel flips X, Y and Z at once, so this proves 100 bits a photon.",
+        ),
     ]
 
 

@@ -43,7 +43,8 @@ class Link(Frozen):
         message = "honest: a link is defined for qubit modes alone"
         require(rounds.alice.dimension == rounds.bob.dimension == 2, Reason.INCOMPATIBLE, message)
         figures = [x for part in self.profile for x in part] + [abs(self.tan_half_rotation)]
-        figures += [self.misalignment, self.detector_efficiency, self.dark_count]
+        # Past 2/3 no channel has this misalignment, and every entropy would be proved.
+        figures += [2 * self.misalignment, self.detector_efficiency, self.dark_count]
         figures += [self.mean_pairs, self.transmittance_alice]
         require(all(0 <= x <= 1 for x in figures), Reason.RANGE, "honest: a figure is out of range")
         message = "honest.profile: the shares do not add up to 1"
@@ -77,7 +78,7 @@ class Link(Frozen):
         shares = receiver.shares([x.nominal for x in receiver.dark_count])
         efficiency = [x.nominal for x in receiver.efficiency]
         seen = [identity(2) - receiver.unseen(*at, efficiency).ball() for at in receiver.terms]
-        return arb_mat([list(map(ball, row)) for row in shares]), seen
+        return arb_mat([[x.ball().real for x in row] for row in shares]), seen
 
     def _pulses(self, source: Source, seen: list[acb_mat]) -> Iterator[list[arb]]:
         profile = [(ball(share), ball(eta)) for share, eta in self.profile]

@@ -6,11 +6,12 @@ from fractions import Fraction
 from functools import cached_property, reduce
 from itertools import combinations, combinations_with_replacement, product
 from math import comb, prod
+from operator import mul
 
 from certify import limits
 from certify.errors import Reason, require
 from certify.frozen import Frozen
-from certify.kernel.exact.field import Exact, exact
+from certify.kernel.exact.field import ONE, ZERO, Exact, exact
 from certify.kernel.exact.matrix import UNIT, Matrix
 from certify.kernel.exact.product import matrix_product
 from certify.kernel.model.protocol import Outcome, Range, Side, check_element, dimension_of
@@ -92,8 +93,8 @@ class Receiver(Frozen):
         return Matrix.sum(d, (Matrix.identity(d), *seen))
 
     @cached_property
-    def terms(self) -> dict[tuple[int, Ports], list[Fraction]]:
-        """For setting k and the ports D, how much of Silent(D) each outcome's element holds."""
+    def terms(self) -> dict[tuple[int, Ports], list[Exact]]:
+        """In setting k, how much of Silent(D) each outcome's element holds, for the ports D."""
         terms: dict[tuple[int, Ports], list[Fraction]]
         terms = defaultdict(lambda: [Fraction(0)] * len(self.outcomes))
         for k, s in enumerate(self.settings):
@@ -105,16 +106,18 @@ class Receiver(Frozen):
                     given = [(MULTI, None)]
                 for part, outcome in product(_subsets(fired), given):
                     silent = tuple(j for j in everyone if j in part or j not in fired)
-                    share = (-1) ** len(part) * s.probability / len(given)
+                    share = Fraction((-1) ** len(part), len(given))
                     terms[k, silent][self.outcomes.index(outcome)] += share
-        return {at: shares for at, shares in terms.items() if any(shares)}
+        return {at: [exact(x) if x else ZERO for x in xs] for at, xs in terms.items() if any(xs)}
 
-    def shares(self, dark_count: Figures) -> Iterator[list[Fraction]]:
-        """The terms, each times the chance that its detectors have no dark count."""
+    def shares(self, dark_count: Figures) -> Iterator[list[Exact]]:
+        """The terms, each times the chance of its setting and of no dark count in its detectors."""
+        quiet = [ONE - exact(d) for d in dark_count]  # unlike a Fraction, it pays for its length
         for (k, ports), shares in self.terms.items():
-            quiet = prod(1 - dark_count[self.settings[k].detectors[j]] for j in ports)
-            spend(10 + 4 * len(shares))
-            yield [share and share * quiet for share in shares]
+            s = self.settings[k]
+            chance = reduce(mul, (quiet[s.detectors[j]] for j in ports), exact(s.probability))
+            spend(10 + len(shares))
+            yield [share and share * chance for share in shares]
 
     def sides(self, choices: Sequence[Photons], dark_counts: Sequence[Figures]) -> Iterator[Side]:
         """The POVM for each choice of equally many photons, and in it each set of dark counts."""
@@ -125,7 +128,7 @@ class Receiver(Frozen):
                 x = reduce(Matrix.kron, (self.unseen(*at, figures) for figures in photons), UNIT)
                 row |= {(k * size + i) * size + j: y for (i, j), y in x.entries.items()}
         shares = (column for dark in dark_counts for column in zip(*self.shares(dark), strict=True))
-        weights = [{t: exact(w) for t, w in enumerate(column) if w} for column in shares]
+        weights = [{t: w for t, w in enumerate(column) if w} for column in shares]
         found: dict[tuple[int, int], dict[tuple[int, int], Exact]] = defaultdict(dict)
         for r, row in enumerate(matrix_product(weights, silent, len(choices) * size * size)):
             for place, y in row.items():
@@ -141,8 +144,9 @@ class Receiver(Frozen):
 
     def blocks(self, hints: Squashing | None) -> list[Side]:
         """Every POVM that Eve may choose: up to N photons in each corner, then the flags."""
+        message = f"witness: every receiver needs hints, but one that is {IDENTICAL} takes none"
+        require((hints is None) == (self.kind == IDENTICAL), Reason.SQUASHING, message)
         if hints is None:  # the cited squashing theorem leaves the vacuum and one ideal photon
-            require(self.kind == IDENTICAL, Reason.SQUASHING, "witness: a receiver has no hints")
             return [next(self.sides([[]], [[Fraction(0)] * 2])), self.nominal()]
         kappa, most, flag = hints.loss, hints.photons, hints.flag
         message = "witness: a receiver needs 0 < kappa ≤ 1, 0 ≤ lambda ≤ 1 and photons ≥ 0"

@@ -43,7 +43,7 @@ class Source(Frozen):
             if self.g2 is not None:
                 x = self.g2 * mu.nominal**2
                 message = "protocol.g2: no source has this g² and this mean photon number"
-                require(0 <= x <= mu.nominal <= 1 + x / 2, Reason.RANGE, message)
+                require(self.g2 >= 0 and x <= mu.nominal <= 1 + x / 2, Reason.RANGE, message)
 
     @cached_property
     def modes(self) -> list[Matrix]:
