@@ -66,7 +66,7 @@ class Instance:
         return np.array([np.kron(a, b) for a in alice for b in bob])
 
 
-def two_phases(intensity: float = 0.14, loss_db: float = 25, misalignment: float = 0.01) -> str:
+def two_phases(intensity: float = 0.02, loss_db: float = 10, misalignment: float = 0.01) -> str:
     """A spec for phase-coded BB84 with a laser whose global phase is only ever 0 or π.
 
     Its eight signals are nearly dependent kets in floats, and its channel a table of frequencies.

@@ -1,4 +1,4 @@
-"""Timing a call or a process in CPU seconds, which other load hardly moves, and printing a table."""
+"""Timing a call or a process in CPU seconds, which other load moves little; tables."""
 
 import os
 import subprocess
