@@ -47,6 +47,7 @@ def grid_of(records: Sequence[Record]) -> Grid:
     for line, cells in records:
         if len(cells) > width:
             raise too_wide(f"line {line}", cells)
+    records = _with_percent_signs(records)
     columns = zip_longest(*(cells for _, cells in records), fillvalue="")
     used = [(k, column) for k, column in enumerate(columns, 1) if any(column)]
     return [
@@ -55,12 +56,22 @@ def grid_of(records: Sequence[Record]) -> Grid:
     ]
 
 
+def _with_percent_signs(records: Sequence[Record]) -> Sequence[Record]:
+    """A row of units below the header is part of it."""
+    (line, heads), *rows = records
+    units = [cell.strip("()[] ") for cell in rows[0][1]] if rows else []
+    if "%" not in units or any(unit not in (*_BLANK, "%", "counts") for unit in units):
+        return records
+    pairs = zip_longest(heads, units)
+    return [(line, [f"{head} (%)" if unit == "%" else head for head, unit in pairs]), *rows[1:]]
+
+
 def grid_tally(
     grid: Grid, words: Vocabulary, total: int | None, delimiter: str, strict: bool
 ) -> Tally:
     """A heading that is not understood is an error if `strict`, and else gets a note."""
-    skipped: list[str] = []
-    entries = list(_entries(_upright(grid, words), words, skipped)) if grid[0] else []
+    skipped, notes = list[str](), list[str]()
+    entries = list(_entries(_upright(grid, words), words, skipped, notes)) if grid[0] else []
     unread = named(list(dict.fromkeys(skipped)))
     if (unread and strict) or not entries:
         raise InputError(
@@ -70,7 +81,8 @@ def grid_tally(
         )
     read = click_tally if any(CLICKS in entry.terms for entry in entries) else sifted_tally
     found = read(entries, words, total, delimiter)
-    return replace(found, notes=(*found.notes, f"not read: {unread}")) if unread else found
+    notes += [f"not read: {unread}"] * bool(unread)
+    return replace(found, notes=(*found.notes, *notes))
 
 
 def _has_quantity(words: Vocabulary, text: str) -> bool:
@@ -88,7 +100,7 @@ def _upright(grid: Grid, words: Vocabulary) -> Grid:
     return grid
 
 
-def _entries(grid: Grid, words: Vocabulary, unread: list[str]) -> Iterator[Entry]:
+def _entries(grid: Grid, words: Vocabulary, unread: list[str], notes: list[str]) -> Iterator[Entry]:
     heads = [text for _, text in grid[0]]
     keys = {k: name for k, head in enumerate(heads) if (name := key_name(head))}
     above = _headings(heads, words)
@@ -101,6 +113,8 @@ def _entries(grid: Grid, words: Vocabulary, unread: list[str]) -> Iterator[Entry
     values = [k for k in free if k not in stubs]
     for row in grid[1:]:
         said = [{name: row[k][1] for k, name in keys.items() if row[k][1].lower() not in _POOLED}]
+        for place in (row[k][0] for k in keys if keys[k] == LEVEL and not row[k][1]):
+            notes.append(f"{place}: the intensity is empty, so this row is read as the sum of all")
         stub = " ".join(row[k][1] for k in stubs)
         beside = words.terms(stub)
         for k in (k for k in values if row[k][1] not in _BLANK):

@@ -6,7 +6,17 @@ from dataclasses import replace
 from fractions import Fraction
 from math import floor
 
-from certify.counts.tally import Figure, Kind, Tally, count_of, disjoint, kinds_of, tally, whole
+from certify.counts.tally import (
+    Figure,
+    Kind,
+    Tally,
+    count_of,
+    disjoint,
+    kinds_of,
+    named,
+    tally,
+    whole,
+)
 from certify.counts.terms import (
     BASIS,
     BOB,
@@ -80,11 +90,22 @@ def sifted_tally(
         if quantity == RATE and not seen <= keys:
             notes = ["the tests' errors are their rates times their detections, to the nearest 1"]
         (wrong if seen <= keys else figures).append(Figure(name, kinds, count))
+    if bare := [part.name for part in disjoint(figures) if _hides_errors(part.kinds, words)]:
+        notes.append(f"no errors are given for {named(bare)}, so all of them may be errors")
     _check_unit([entry for entry in entries if _quantity(entry) == RATE], delimiter)
     alice, bob = words.rounds.alice.outcomes, words.rounds.bob.outcomes
     unequal = frozenset(kind for kind in keys if alice[kind[1]][1] != bob[kind[2]][1])
     errors = count_of(unequal, disjoint(wrong)) if wrong else None
     return replace(tally(figures, words.rounds, total), key_errors=errors, notes=tuple(notes))
+
+
+def _hides_errors(kinds: frozenset[Kind], words: Vocabulary) -> bool:
+    """Whether these are all tests, some with an error and some without."""
+    rounds = words.rounds
+    if not set(rounds.tests).issuperset(label for label, _, _ in kinds):
+        return False
+    values = [(rounds.alice.outcomes[i][1], rounds.bob.outcomes[j][1]) for _, i, j in kinds]
+    return len({x == y for x, y in values if None not in (x, y)}) > 1
 
 
 def _quantity(entry: Entry) -> str:

@@ -39,8 +39,8 @@ def read_tally(path: Path, setup: Setup, total: int | None, encoding: str | None
     return parse_tally(read_bytes(path), plain(str(path)), setup, total, encoding)
 
 
-def check_complete(found: Tally, rounds: Rounds) -> Tally:
-    """Refuse a table that leaves out the key or a test's verdict, as a file cut short does."""
+def missing_labels(found: Tally, rounds: Rounds) -> list[str]:
+    """The labels of the key and of the tests' verdicts that the table does not count."""
     sides, keys = (rounds.alice.outcomes, rounds.bob.outcomes), set(rounds.key_labels)
 
     def is_needed(label: str) -> bool:
@@ -48,7 +48,12 @@ def check_complete(found: Tally, rounds: Rounds) -> Tally:
         compared = any(None not in (x, y) and stem(a) == stem(b) for a, x, b, y in pairs)
         return label in keys or (compared and label in rounds.tests)
 
-    if missing := list(filter(is_needed, found.rest)):
+    return list(filter(is_needed, found.rest))
+
+
+def check_complete(found: Tally, rounds: Rounds) -> Tally:
+    """Refuse a table that is cut short."""
+    if missing := missing_labels(found, rounds):
         raise InputError(f"no count is given for {named(missing)}; write 0 if there were none")
     return found
 

@@ -136,7 +136,7 @@ class Vocabulary(Frozen):
             i
             for i, (announce, value) in enumerate(self.rounds.alice.outcomes)
             if basis in (None, announce.lower(), stem(announce))
-            and (not state or state == (value or "").lower())
+            and (not state or (value or "").lower() in (state, re.sub(r"[.,]0+$", "", state)))
             and (level is None or (self.source and self.source.levels[i] == level))
         )
 

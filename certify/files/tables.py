@@ -22,6 +22,8 @@ IsHeader = Callable[[list[str]], bool]
 Record = tuple[int, list[str]]  # a line, and its cells up to the last that is not empty
 
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+# The rules and fences of a table that was copied from Markdown.
+_DECORATION = re.compile(r"[-–—:| ]*|```\w*")
 _FORMULA = ("=", "+", "-", "@")
 _NUMBER = re.compile(
     r"""(?P<sign>[+-]?)\ ?
@@ -107,6 +109,30 @@ def table_below(top: Record, records: Iterable[Record], name: str, delimiter: st
     return Table([header[i] for i in used], [names[i] for i in used], rows, delimiter)
 
 
+def with_units(table: Table, is_unit: Callable[[str], bool], skip: str | None = None) -> Table:
+    """A row of units below the header is part of it. The column `skip` may hold any title."""
+    if not table.rows:
+        return table
+    cells = [cell.strip("()[] ") for cell in table.rows[0].cells]
+    marked = [cell for name, cell in zip(table.names, cells, strict=True) if name != skip]
+    units = [cell for cell in marked if is_unit(cell) or re.match("[×x] ?10", cell)]
+    data = (cell for cell in marked if cell not in (*units, "1"))
+    if not units or any(re.search(r"\d|^nan$|^n/a$", cell, re.IGNORECASE) for cell in data):
+        return table
+    header, names = list(table.header), list(table.names)
+    for k, cell in enumerate(cells):
+        if cell.strip("-–—1") and names[k] != skip and not header[k].strip(")]").endswith(cell):
+            header[k], names[k] = f"{header[k]} ({cell})", f"{names[k]}_({cell.lower()})"
+    return replace(table, header=header, names=names, rows=table.rows[1:])
+
+
+def dialect_of(cells: Iterable[str], delimiter: str) -> str:
+    """The delimiter to give `parse_cell`: where 41.5 stands in a column, 31.125 is a decimal."""
+    sure = r"[-+−]?(?:0|\d+(?![.,]\d{3}$))([.,])\d+"
+    marks = {found[1] for cell in cells if (found := re.fullmatch(sure, cell))}
+    return {".": ",", ",": ";"}[marks.pop()] if len(marks) == 1 else delimiter
+
+
 def _normalise(cells: list[str]) -> list[str]:
     return [re.sub(r"[\s-]+", "_", cell.lower()) for cell in cells]
 
@@ -145,7 +171,7 @@ def _records(text: str, name: str, delimiter: str) -> Iterator[Record]:
                 raise InputError(f"{name}, line {line}: a quotation mark is never closed")
             while cells and not cells[-1].strip():
                 cells.pop()
-            if cells:
+            if not all(map(_DECORATION.fullmatch, cells)):
                 yield line, [_restore(cell.strip()) for cell in cells]
             line = reader.line_num + 1
     except csv.Error as error:

@@ -72,8 +72,6 @@ _BIBLIOGRAPHY = re.compile(
 )
 # The keys that can stand for one that a preset lacks, best first.
 _STAND_INS = {
-    "loss_db": ("distance_km",),
-    "distance_km": ("loss_db",),
     "detector_efficiency": ("loss_db",),
     "qber": ("misalignment",),
     "misalignment": ("qber",),

@@ -1,11 +1,11 @@
 """A claims table, and the faults that stop all of it."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from certify.errors import InputError
-from certify.files.tables import Table, parse_table
+from certify.files.tables import Table, parse_table, with_units
 from certify.files.text import OLD_OFFICE, ZIP, plain, quoted, read_bytes
 from numeric.audit.columns import FIELDS, ID, LENGTH, RATE, SPEC, Column, column, is_number, is_unit
 from numeric.audit.row import Row
@@ -43,7 +43,7 @@ def read_claims(path: Path, encoding: str | None = None, sheet: str | None = Non
     if len(table.names) > MAX_COLUMNS or len(table.rows) > MAX_ROWS:
         limit = f"{MAX_ROWS:,} rows and {MAX_COLUMNS} columns"
         raise InputError(f"{where}: the table is past the limit of {limit}")
-    table = _with_units(table)
+    table = with_units(table, is_unit, ID)
     try:
         columns = _columns(table)
     except InputError as error:
@@ -64,23 +64,6 @@ def read_claims(path: Path, encoding: str | None = None, sheet: str | None = Non
         place = path, table.delimiter, encoding
         rows.append(Row(number, row.line, cells, given, named, unused, row.overflow, *place))
     return Claims(path, header, extras, rows, table.delimiter, table.warnings)
-
-
-def _with_units(table: Table) -> Table:
-    """A row of units below the header is part of it: the rows after it count in those units."""
-    if not table.rows:
-        return table
-    cells = [cell.strip("()[] ") for cell in table.rows[0].cells]
-    marked = [cell for name, cell in zip(table.names, cells, strict=True) if name != ID]
-    units = [cell for cell in marked if is_unit(cell) or re.match("[×x] ?10", cell)]
-    data = (cell for cell in marked if cell not in (*units, "1"))
-    if not units or any(re.search(r"\d|^nan$|^n/a$", cell, re.IGNORECASE) for cell in data):
-        return table
-    header, names = list(table.header), list(table.names)
-    for k, cell in enumerate(cells):
-        if cell.strip("-–—1") and names[k] != ID and not header[k].strip(")]").endswith(cell):
-            header[k], names[k] = f"{header[k]} ({cell})", f"{names[k]}_({cell.lower()})"
-    return replace(table, header=header, names=names, rows=table.rows[1:])
 
 
 def _columns(table: Table) -> dict[int, Column]:

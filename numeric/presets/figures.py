@@ -10,6 +10,7 @@ from numeric.presets.base import Keys
 DIGITS = 15
 ARMS = ("loss_db_alice", "loss_db_bob")
 _WHOLE = ("loss_db", "transmittance", "distance_km")
+LOSS_KEYS = (*_WHOLE, "fibre_loss_db_per_km")
 _MOST_DB = 300
 
 

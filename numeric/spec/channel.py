@@ -10,7 +10,7 @@ from certify.kernel.model.presets import Preset
 from certify.kernel.model.protocol import Protocol, check_side, dimension_of
 from certify.kernel.model.rounds import check_protocol
 from numeric.presets.choice import PRESETS
-from numeric.presets.figures import rounded, transmittance
+from numeric.presets.figures import LOSS_KEYS, loss, rounded
 from numeric.spec.devices.link import LINK_KEYS, link_field
 from numeric.spec.frequencies import fitted_state
 from numeric.spec.mend import mended
@@ -57,19 +57,18 @@ def _dimensions(protocol: Protocol) -> tuple[int, int]:
 def _lossy(settings: Settings, protocol: Protocol) -> Matrix:
     """The Choi matrix of depolarising noise, then loss to Bob's vacuum at index 0."""
     a, b = _dimensions(protocol)
-    loss, noise, vacuum = settings.get("loss_db"), settings.get("white_noise"), b - a
+    eta, noise, vacuum = rounded(loss(settings, "loss_db")), settings.get("white_noise"), b - a
     if vacuum not in (0, 1):
         cause = f"is missing; it must say how a signal of dimension {a} reaches Bob's {b}"
         raise settings.error("channel.kraus", cause)
-    if loss and not vacuum:
+    if eta < 1 and not vacuum:
         cause = f"needs a vacuum: give Bob dimension {a + 1}, with the vacuum at index 0"
-        raise settings.error("loss_db", cause)
+        raise settings.error(next(name for name in LOSS_KEYS if name in settings), cause)
     if vacuum and not _sees_no_click_at_zero(protocol):
         settings.notes.append(
             "protocol.bob: the vacuum is index 0, but Bob's outcomes without a value do not cover "
             f"it, so a lost signal can give a click. The signal arrives at indices 1 to {a}"
         )
-    eta = rounded(transmittance(loss))
     intact = Matrix.outer([ONE if j == i + vacuum else ZERO for i in range(a) for j in range(b)])
     shares = [1 - eta] * vacuum + [eta * noise / a] * a
     rest = Matrix.of(b, (((j, j), exact(share)) for j, share in enumerate(shares)))

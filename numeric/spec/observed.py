@@ -4,15 +4,18 @@ from fractions import Fraction
 from math import ceil
 from pathlib import Path
 
-from certify.counts.table import Tally, read_tally, rows_tally
+from certify.counts.table import Tally, missing_labels, read_tally, rows_tally
+from certify.counts.tally import named
 from certify.format.fields import Field
 from certify.format.setup import read_protocol
 from certify.format.statement import ASYMPTOTIC
 from certify.kernel.model.acceptance import Counter, Observed
 from certify.kernel.model.claim import WEIGHTED_RENYI, Setup
 from certify.kernel.model.optical import Optical
+from certify.kernel.model.receiver import IDENTICAL
 from certify.kernel.model.rounds import Rounds
 from certify.words.observed import shannon_limit, tested_error_rate
+from numeric.spec.devices.receiver import DEFAULTS, check_identical
 from numeric.spec.length import stated_rounds
 from numeric.spec.model import Json, Spec
 from numeric.spec.settings import Settings
@@ -30,6 +33,9 @@ def observed_spec(settings: Settings, protocol: Json) -> Spec:
     setup = Setup(read_protocol(Field(protocol, "protocol")), None)
     tally = _tally(settings, setup)
     settings.notes += tally.notes
+    if missing := missing_labels(tally, setup.rounds()):
+        cause = "Eve may have caused any number of these, which can cost the whole key"
+        settings.notes.append(f"no count is given for {named(missing)}: {cause}")
     efficiency, leak = _leak(settings, tally, setup.rounds())
     spec = Spec(
         protocol,
@@ -48,6 +54,9 @@ def observed_spec(settings: Settings, protocol: Json) -> Spec:
         clock_rate=settings.optional("clock_rate"),
         observed=tally,
     )
+    if isinstance(setup.protocol, Optical) and protocol["bob"]["kind"] == IDENTICAL:
+        check_identical(settings)
+        settings.ignore(DEFAULTS, _OVER)
     settings.ignore(settings.unused("channel", "run", "acceptance"), _OVER)
     settings.finish("channel", "these devices" if isinstance(setup.protocol, Optical) else "it")
     return spec

@@ -70,10 +70,10 @@ def test_a_column_that_is_nearly_a_key_is_refused(tmp_path, column, key):
     ("preset", "column", "words"),
     [
         ("pm-bb84", "link attenuation", "mean 'loss_db'"),
-        ("pm-bb84", "L", "mean 'loss_db' for pm-bb84"),
+        ("pm-bb84", "L", "mean 'distance_km'"),
+        ("pm-bb84", "eta", "mean 'loss_db' for pm-bb84"),
         ("optical-bb84", "L", "mean 'distance_km'"),
         ("Optical_BB84", "Total loss", "mean 'loss_db'"),
-        ("pm-bb84", "Fibre", "mean 'loss_db' for pm-bb84"),
         ("optical-bb84", "Bob's efficiency", "mean 'detector_efficiency'"),
         ("optical-bb84", "optical error rate", "mean 'misalignment'"),
         ("bb84", "channel transmission", "not apply to bb84; 'loss_db' goes with .*pm-bb84"),

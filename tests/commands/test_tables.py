@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 import numeric
+from certify import InputError
+from numeric.spec.load import load_spec
 from tests.support.cli import certify
 
 SPEC = '[protocol]\npreset = "bb84"\np_z = 0.9\n[run]\nrounds = 1e6\n'
@@ -95,3 +97,18 @@ def test_no_output_replaces_a_table(key, command, in_spec):
     }
     run = certify(command, *call[command], "--unsigned")
     assert (run.status, path.read_text()) == (2, text) and "this is an input" in run.err
+
+
+def test_a_run_that_is_over_does_not_take_unequal_detectors_for_identical_ones():
+    Path("run.csv").write_text("basis,detections,errors\nZ,8100,81\nX,100,1\n")
+    keys = {"p_z": 0.9, "intensities": [0.5], "rounds": 10**6, "counts": "run.csv"}
+    with pytest.raises(InputError, match=r"detector_efficiency: .*passive"):
+        load_spec("decoy-bb84", keys | {"detector_efficiency": [0.6, 0.65]})
+    (note,) = load_spec("decoy-bb84", keys | {"detector_efficiency": 0.6}).notes
+    assert note.startswith("ignored channel.detector_efficiency")
+
+
+def test_counts_without_their_tests_say_so():
+    Path("run.csv").write_text(COUNTS.partition("X")[0])
+    run = certify("prove", "a.toml", "--counts", "run.csv", "--unsigned")
+    assert run.status == 1 and "no count is given for 'ok', 'error'" in run.err

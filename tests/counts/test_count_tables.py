@@ -71,6 +71,7 @@ FLAT = "".join(f"n_{b}_{GREEK[k]},{n}\nm_{b}_{GREEK[k]},{m}\n" for b, k, n, m in
         "basis,quantity,mu,nu,omega\n" + re.sub(r"(.)_(.)", r"\2,\1", MATRIX.split("\n", 1)[1]),
         RATES,
         turned(RATES),
+        RATES.replace(" (%)", "").replace("\n", "\n-,counts,(%),counts,(%)\n", 1),
         FLAT,
         "name,value\n" + FLAT,
         turned(FLAT),
@@ -206,6 +207,14 @@ def test_names_go_by_strength_and_other_columns_are_noted():
     assert (counted(tally)["Z2/Z"], tally.notes) == (5, ("not read: 'gain'",))
 
 
+def test_an_empty_cell_that_changes_the_meaning_is_noted():
+    assert read(LONG).notes == read(LONG + "Z,total,21010,224").notes == ()
+    (note,) = read(LONG.replace("Z,0.5", "Z,")).notes
+    assert note.startswith("line 2, column 2: the intensity is empty")
+    (note,) = read(LONG.replace("400,5", "400,")).notes
+    assert note.startswith("no errors are given for 'X detections at intensity 0.5',")
+
+
 def test_only_a_whole_table_gives_the_rounds():
     assert read("ok,9\nerror,1\nkey,80\ndiscarded,10", BB84, None).rounds == 100
     with pytest.raises(InputError, match="state the number of rounds"):
@@ -232,7 +241,9 @@ def lengthwise(text):
     return "\n".join(lines)
 
 
-@pytest.mark.parametrize("text", [WIDE, turned(WIDE), lengthwise(WIDE)])
+@pytest.mark.parametrize(
+    "text", [WIDE, turned(WIDE), lengthwise(WIDE), WIDE.replace("0.5,1,", "0.5,1.0,")]
+)
 def test_click_patterns_follow_the_receivers_rule(text):
     assert {c.labels[0]: c.count for c in read(text, PASSIVE).counters[:-1]} == CLICKED
 

@@ -121,3 +121,9 @@ def test_a_bad_channel_is_refused(case):
     protocol, channel, cause = REFUSED[case]
     with pytest.raises(InputError, match=cause):
         load(protocol, channel)
+
+
+@pytest.mark.parametrize("link", [{"transmittance": "10%"}, {"distance_km": 50}])
+@pytest.mark.parametrize("noise", [{"qber": 0.01}, {"white_noise": 0.02}])
+def test_single_photons_take_the_loss_in_each_form(link, noise):
+    assert load("pm-bb84", noise | link).honest == load("pm-bb84", noise | {"loss_db": 10}).honest

@@ -34,6 +34,23 @@ def load(tmp_path):
         "UTC,Transmission (%)\n23:59:59,10\n00:00:00,1\n00:00:02,0.1\n",
         "timestamp,Attenuation\n2025-01-31T23:59:59Z,-10\n2025-02-01 00:00:00,-20\n"
         "2025-02-01T01:00:02+01:00,-30\n",
+        "time,link loss\n(min),(dB)\n0,10\n1,20\n180 s,30\n",
+        "t,transmission\n-,%\n0,10\n1,1\n3,0.1\n",
+        "```\n| t | loss |\n|---|---:|\n| 0 | 10 |\n| 1 | 20 |\n| 3 | 30 |\n```\n",
+        "t;loss\n0.5;10.000\n1.500;20.0\n3.500;30.000\n",
+        "t\tloss\n0\t10,000\n1\t20,0\n3\t30,000\n",
+        *(
+            f"Time (UTCG);loss\n{first} 23:59:59.000;10\n{then} 0:00;20\n{then} 12:00:02 AM;30\n"
+            for first, then in [
+                ("31 Jan 2025", "1 Feb 2025"),
+                ("January 31, 2025", "February 1, 2025"),
+                ("31.01.2025", "01.02.2025"),
+                ("1/31/2025", "2/1/2025"),
+                ("2025/01/31", "2025/02/01"),
+                ("2025-01-31", "2025-02-01"),
+            ]
+        ),
+        "utc,loss\n1/2/2025 11:59 AM,10\n1/2/2025 12:00 PM,20\n1/2/2025 12:02,30\n",
         "time,transmission_db\n0 s,-10 dB\n1000 ms,-20 dB\n3 s,-30 dB\n",
     ],
 )
@@ -65,6 +82,9 @@ def test_a_pause_gets_a_note(load):
         ("t,loss\n0,10\n1,\n", "line 3, column 'loss': is empty"),
         ("t,loss\n0,10\n1,-20\n", "line 3, column 'loss': must be at least 0"),
         ("t,loss\n0,10\n0,20\n", "line 3, column 't': '0' stands in an earlier row"),
+        ("t,loss\n1/2/2025 23:59,10\n1/3/2025 0:00,20\n", "the day or the month may be first"),
+        ("t,loss\n31/2/2025 23:59,10\n", "line 2.* not a time like"),
+        ("t;loss\n0;10.000\n", "line 2.* ambiguous"),
         ("t,loss\n0,10,5\n", "line 2.* decimal comma"),
         ("t,transmittance\n0,10\n", "at most 1.* percentage"),
         ("t,loss (%)\n0,10\n", "the unit is dB, not a percentage"),

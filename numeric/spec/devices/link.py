@@ -4,15 +4,12 @@ from certify.format.numbers import rational_text
 from certify.format.optics import LINK
 from certify.kernel.model.receiver import IDENTICAL
 from numeric.presets.base import Json, Keys, stated
-from numeric.presets.figures import ARMS, arms, loss, rounded, tan_half, transmittance
+from numeric.presets.figures import ARMS, LOSS_KEYS, arms, loss, rounded, tan_half, transmittance
 from numeric.spec.devices.profile import read_profile
 from numeric.spec.devices.ranges import designed
 from numeric.spec.devices.receiver import identical_detectors
 
-LINK_KEYS = (
-    *("loss_db", "transmittance", "distance_km", "fibre_loss_db_per_km", "loss_profile"),
-    *("misalignment", "rotation_deg"),
-)
+LINK_KEYS = (*LOSS_KEYS, "loss_profile", "misalignment", "rotation_deg")
 
 
 def link_field(settings: Keys, protocol: Json) -> Json:

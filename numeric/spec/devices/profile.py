@@ -4,29 +4,27 @@ import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime, timedelta
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
 from certify.errors import InputError
-from certify.files.tables import Table, read_table
+from certify.files.tables import Table, dialect_of, read_table, with_units
 from certify.files.text import plain, quoted
 from numeric.presets.base import Keys
 from numeric.presets.figures import rounded, transmittance
+from numeric.spec.devices.times import time_reader
 from numeric.spec.keys import KEYS
 from numeric.spec.reading import Reader
-from numeric.spec.units import PERCENT, SECOND, read_quantity, split_header
+from numeric.spec.units import PERCENT, split_header, unit_of
 
 BINS = 24
 MOST_ROWS = 200_000
-_DAY = 86_400
 _GAP = 20  # a step of this many usual ones may be a pause
 _TIME = re.compile(r"t|utc|seconds?|secs?|date_?time|(\w+_)?time(_?stamp)?(_\w+)?")
 _LOSS = re.compile(r"(\w+_)?(loss(es)?|attenuation)|db")
 _SHARE = re.compile(r"(\w+_)?(transmittance|transmission|transmissivity)|eta|η")
-_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,9})?")
 Part = tuple[Fraction, Fraction]  # a share, and its transmittance
 
 
@@ -34,6 +32,7 @@ def read_profile(settings: Keys) -> list[Part]:
     path: Path = settings.optional("loss_profile")
     try:
         table = read_table(path, _is_header, settings.encoding)
+        table = with_units(table, lambda cell: cell == PERCENT or bool(unit_of(cell)))
         samples = _samples(table, plain(str(path)))
     except InputError as error:
         hint = ". Name two columns, such as time_s and loss_db" * ("no header row" in str(error))
@@ -78,17 +77,18 @@ def _samples(table: Table, name: str) -> dict[Fraction, Fraction]:
     when, link, is_loss = _columns(table, name)
     if not 1 <= len(table.rows) <= MOST_ROWS:
         raise InputError(f"{name}: must have from 1 to {MOST_ROWS:,} rows below its header")
-    read, samples = _link_reader(table, link, is_loss), dict[Fraction, Fraction]()
-    last, days = Fraction(0), 0
+    times, samples = [row.cells[when] for row in table.rows], dict[Fraction, Fraction]()
+    try:
+        read, symbol = _link_reader(table, link, is_loss), split_header(table.header[when])[1]
+        read_time = time_reader(times, dialect_of(times, table.delimiter), symbol)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
     for row in table.rows:
         column = when
         try:
             if row.overflow:
                 raise InputError("has more cells than the header; is a decimal comma not quoted?")
-            time, column = _time(row.cells[when], table.delimiter), link
-            if _CLOCK.fullmatch(row.cells[when]):  # a pass may cross midnight
-                days, last = days + (last - time > _DAY / 2), time
-                time += days * _DAY
+            time, column = read_time(row.cells[when]), link
             eta, column = read(row.cells[link]), when
             if samples.setdefault(time, eta) != eta:
                 raise InputError(f"{quoted(row.cells[when])} stands in an earlier row too")
@@ -107,9 +107,9 @@ def _link_reader(table: Table, column: int, is_loss: bool) -> Callable[[str], Fr
     if not in_db and symbol not in ("", PERCENT):
         raise InputError(f"the unit of {quoted(table.header[column])} must be dB, % or none")
     key = KEYS["loss_db"] if in_db else replace(KEYS["transmittance"], within="[0, 1]")
-    reader = Reader(key, table.delimiter, symbol)
+    cells = [row.cells[column] for row in table.rows]
+    reader = Reader(key, dialect_of(cells, table.delimiter), symbol)
     # A link budget writes a loss of 30 dB as −30 dB.
-    cells = (row.cells[column] for row in table.rows)
     gains = in_db and all(re.match(r"[-−–]|0+([.,]0*)?$", cell) for cell in cells)
     known: dict[str, Fraction] = {}
 
@@ -120,22 +120,6 @@ def _link_reader(table: Table, column: int, is_loss: bool) -> Callable[[str], Fr
         return known[cell]
 
     return read
-
-
-def _time(cell: str, delimiter: str) -> Fraction:
-    """Only the ratios of the steps matter, so a bare number may be in any unit."""
-    if clock := _CLOCK.fullmatch(cell):
-        whole = 60 * int(clock[1]) + int(clock[2])
-        whole = 60 * whole + int(clock[3]) if clock[3] else whole
-        return whole + Fraction((clock[4] or "0").replace(",", "."))
-    if re.match(r"\d{4}-\d\d-\d\d", cell):
-        try:
-            moment = datetime.fromisoformat(cell)
-        except ValueError:
-            raise InputError(f"{quoted(cell)} is not a time like 2025-01-31 23:59:00") from None
-        since = moment.replace(tzinfo=None) - datetime.min - (moment.utcoffset() or timedelta())
-        return Fraction(since // timedelta(microseconds=1), 10**6)
-    return read_quantity(cell, SECOND, delimiter)
 
 
 def _binned(parts: list[Part]) -> list[Part]:

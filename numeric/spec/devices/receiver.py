@@ -88,11 +88,12 @@ def _detectors(
 
 def identical_detectors(settings: Keys) -> Json:
     """Their figures belong to the honest link, since secrecy does not depend on them."""
-    fields = {}
-    for name, default in DEFAULTS.items():
-        value = settings.get(name, default, lists=True)
-        values = set(value) if isinstance(value, tuple) else {value}
-        if len(values) > 1:
+    check_identical(settings)
+    given = {name: settings.get(name, default, lists=True) for name, default in DEFAULTS.items()}
+    return {name: rational_text(x[0] if isinstance(x, tuple) else x) for name, x in given.items()}
+
+
+def check_identical(settings: Keys) -> None:
+    for name in DEFAULTS:
+        if isinstance(value := settings.optional(name), tuple) and len(set(value)) > 1:
             raise settings.error(name, _NOT_IDENTICAL)
-        fields[name] = rational_text(values.pop())
-    return fields
