@@ -13,7 +13,7 @@ SIGNED, UNSIGNED = FOLDER / "valid" / "signed.json", FOLDER / "valid" / "eat-bal
 # Added to the page's Python: a certificate's name chooses the fault that strikes its proof.
 FAULTS = b"""
 import certify.certificate
-_verify = certify.certificate.verify
+_verify = certify.certificate.verify_within_limits
 
 def _faulty(*arguments):
     name = _given["certificate"]
@@ -25,7 +25,7 @@ def _faulty(*arguments):
         pass
     return _verify(*arguments)
 
-certify.certificate.verify = _faulty
+certify.certificate.verify_within_limits = _faulty
 """
 
 
@@ -36,7 +36,7 @@ def named(name):
 @pytest.fixture(scope="module")
 def faulty(visit, site):
     with visit({"bridge.py": (site / "bridge.py").read_bytes() + FAULTS}) as visitor:
-        visitor.wait()
+        assert visitor.wait() == "Ready for a certificate."
         yield visitor
 
 
