@@ -102,8 +102,9 @@ def _pooling(claim: FiniteClaim, tally: Tally) -> list[str]:
     ]
     return [
         f"the table pools labels of different weights in {named(pooled)}, so each such round got "
-        "the least of them, which can cost the whole key. Count every label, or make the "
-        "certificate for such a table with `certify prove SPEC --counts FILE`"
+        "the least of them, which can cost the whole key. Count every label: a table by basis "
+        "also needs the detections in unequal bases, as Z/X, and the pulses sent. Or certify this "
+        "one run with `certify prove SPEC --counts FILE`"
     ] * bool(pooled)
 
 

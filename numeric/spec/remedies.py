@@ -1,4 +1,4 @@
-"""What the author of a spec can do about each limit of the verifier."""
+"""What the author of a spec can do about each limit and reserved name of the verifier."""
 
 import re
 
@@ -15,7 +15,15 @@ _REMEDIES = (
 )
 
 
+_NO_CLICK = {
+    "announce": 'For no click, write announce = "lost" and leave out the value',
+    "value": "For no click, leave out the value",
+}
+
+
 def with_remedy(message: str) -> str:
+    if reserved := re.search(r"\.(announce|value): 'none' cannot be a name", message):
+        return f"{message}. {_NO_CLICK[reserved[1]]}"
     found = (cure for sign, cure in _REMEDIES if re.search(sign, message))
     cure = next(found, None) if "past the limit" in message else None
     return f"{message}. {cure}" if cure else message
