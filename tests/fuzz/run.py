@@ -8,7 +8,7 @@ from random import Random
 
 import atheris
 
-with atheris.instrument_imports(include=["certify"]):
+with atheris.instrument_imports(include=["certify", "numeric"]):
     from certify import limits
     from certify.meter import metered
     from tests.fuzz.mutate import mutate
@@ -41,7 +41,7 @@ def main():
             attempt(args.target, data)
 
     flags = [f"-max_total_time={args.seconds}", f"-artifact_prefix={folder}/", "-timeout=20"]
-    mutator = {"custom_mutator": structured} if args.target == "certificate" else {}
+    mutator = {"custom_mutator": structured} if args.target in ("certificate", "optical") else {}
     atheris.Setup([sys.argv[0], *flags, "-print_final_stats=1", str(corpus)], one, **mutator)
     atheris.Fuzz()
 

@@ -4,7 +4,7 @@ import json
 from base64 import b64decode, b64encode
 from contextlib import suppress
 from functools import cache
-from math import log2
+from math import exp, log2
 
 from certify.api import verify_certificate
 from certify.cli.records import record
@@ -17,6 +17,7 @@ from certify.kernel.exact.grammar import parse
 from certify.report.page import render
 from certify.signing.signers import parse_signers
 from certify.signing.sshsig import verify_signature
+from tests.fuzz import tables
 from tests.support.vectors import FOLDER, VECTORS
 
 BEGIN, END = "-----BEGIN SSH SIGNATURE-----", "-----END SSH SIGNATURE-----"
@@ -42,6 +43,7 @@ def certificate(data):
         text.encode()
     if result.verified:
         check_closed_form(result._document["statement"]["claim"], result)
+        check_single_photons(result._document["statement"]["claim"], result)
 
 
 def check_closed_form(claim, result):
@@ -52,7 +54,10 @@ def check_closed_form(claim, result):
     p_z, q = real(claim["protocol"]["p_z"]), real(claim["honest"]["qber"])
     d = int(claim["protocol"].get("dimension", 2))
     h = -sum(p * log2(p) for p in (q, 1 - q) if p)
-    most = p_z**2 * (log2(d) - h - q * log2(d - 1)) + 1e-12
+    check_entropy(claim, result, p_z**2 * (log2(d) - h - q * log2(d - 1)) + 1e-12)
+
+
+def check_entropy(claim, result, most):
     if claim["rounds"] == "asymptotic":
         assert result.entropy_lower <= most
     elif result.abort_probability < 0.5 and real(claim["secrecy"]) < 0.25:
@@ -60,8 +65,21 @@ def check_closed_form(claim, result):
         assert result.key_length + int(claim["leak_bits"]) <= int(claim["rounds"]) * most
 
 
+def check_single_photons(claim, result):
+    """Eve can split each pulse of several photons, so only the others hold entropy."""
+    stated, link = claim["protocol"], claim.get("honest", {})
+    if stated.get("preset") != "decoy-bb84" or "transmittance" not in link:
+        return
+    means = map(real, stated["intensities"])
+    shares = map(real, stated["intensity_probabilities"]["Z"])
+    darks = stated["bob"].get("dark_count") or [link.get("dark_count", "1")] * 2
+    dark, eta = sum(map(real, darks)), real(link["transmittance"])
+    most = sum(p * (dark + mu * exp(-mu) * eta) for p, mu in zip(shares, means, strict=True))
+    check_entropy(claim, result, real(stated["p_z"]) * most + 1e-12)
+
+
 def real(text):
-    return float(parse(text).fraction())
+    return float(parse(text["nominal"] if isinstance(text, dict) else text).fraction())
 
 
 def sshsig(data):
@@ -89,6 +107,12 @@ def vectors():
     return [(FOLDER / vector["file"]).read_bytes() for vector in VECTORS]
 
 
+def optical():
+    """The valid claims about lasers and receivers, and about runs that are over."""
+    files = ((FOLDER / vector["file"]).read_bytes() for vector in VECTORS if vector["valid"])
+    return [data for data in files if b'"link"' in data or b'"observed"' in data]
+
+
 @cache
 def signatures():
     found = set()
@@ -112,8 +136,10 @@ def entries():
 TARGETS = {
     "number": (number, entries),
     "certificate": (certificate, lambda: [data for data in vectors() if len(data) < 20_000]),
+    "optical": (certificate, optical),
     "sshsig": (sshsig, lambda: [*signatures(), "\n".join(LINES).encode()]),
     "signers": (signers, lambda: [p.read_bytes() for p in sorted((FOLDER / "trust").iterdir())]),
+    **tables.TARGETS,
 }
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from certify.api import verify_certificate
 from tests.fuzz.mutate import mutate
-from tests.fuzz.targets import TARGETS, attempt, check_closed_form
+from tests.fuzz.targets import TARGETS, attempt, check_closed_form, check_single_photons
 from tests.support.vectors import FOLDER, statement
 
 
@@ -33,3 +33,11 @@ def test_a_key_past_the_closed_form_is_a_finding():
     check_closed_form(claim, SimpleNamespace(key_length=most, abort_probability=Fraction(0)))
     with pytest.raises(AssertionError):
         check_closed_form(claim, SimpleNamespace(key_length=most + 2, abort_probability=0))
+
+
+def test_entropy_past_the_single_photons_is_a_finding():
+    claim = statement("decoy-asymptotic")["claim"]
+    # 0.9 · (2·10⁻⁶ + 0.1 · (0.8 · 0.5 e^−0.5 + 0.2 · 0.05 e^−0.05)) = 0.022693
+    check_single_photons(claim, SimpleNamespace(entropy_lower=0.02269))
+    with pytest.raises(AssertionError):
+        check_single_photons(claim, SimpleNamespace(entropy_lower=0.0227))

@@ -24,3 +24,11 @@ def test_a_limit_comes_with_a_way_forward(outcomes, remedy):
     protocol = {"alice": outcomes, "bob": outcomes, "key": [["Z", "Z"]], "test_probability": 0.1}
     with pytest.raises(InputError, match=f"past the limit.*{remedy}"):
         load(protocol, {"ket": [1]})
+
+
+@pytest.mark.parametrize(("field", "remedy"), [("announce", '"lost"'), ("value", "leave out")])
+def test_none_is_no_name_for_no_click(field, remedy):
+    outcomes = [side(2)[0], side(2)[1] | {field: "none"}]
+    protocol = {"alice": side(2), "bob": outcomes, "key": [["Z", "Z"]], "test_probability": 0.1}
+    with pytest.raises(InputError, match=f"For no click, .*{remedy}"):
+        load(protocol, {"ket": [1]})
