@@ -4,7 +4,6 @@ import ast
 import importlib
 import inspect
 from dataclasses import dataclass
-from fnmatch import fnmatch
 from itertools import pairwise
 from pathlib import Path
 
@@ -140,7 +139,6 @@ def _replace(rows, place, node, new):
 
 
 def mutants(settings):
-    paths = (Path().glob(f"{p}/*.py" if Path(p).is_dir() else p) for p in settings["source_paths"])
+    paths = (Path(folder).rglob("*.py") for folder in settings["source_paths"])
     for path in sorted(path.as_posix() for found in paths for path in found):
-        if not any(fnmatch(path, pattern) for pattern in settings["do_not_mutate"]):
-            yield from _mutants_of(path, settings["disable_mutation_types"])
+        yield from _mutants_of(path, settings["disable_mutation_types"])
