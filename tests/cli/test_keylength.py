@@ -1,5 +1,6 @@
 """The key of one run, against the claim's own formula."""
 
+import itertools
 import math
 from fractions import Fraction
 
@@ -11,6 +12,7 @@ from certify import InputError, Rejected, key_length, verify_certificate
 from certify.counts.tally import by_label
 from tests.support import certs, guides
 from tests.support.cli import certify
+from tests.support.vectors import FOLDER
 
 # BB84 at p_z = 0.9 and 1% errors expects exactly these in 10⁶ rounds.
 EXPECTED = {"ok": 9900, "error": 100, "key": 810000, "discarded": 180000}
@@ -184,3 +186,21 @@ def test_the_guide(tmp_path, monkeypatch):
     exec(guides.blocks(page, "python")[0], names := {})  # noqa: S102
     assert names["bits"] > 0
     assert f'"key_length": {names["bits"]},' in output
+
+
+def test_a_laser_needs_the_unequal_bases_and_the_pulses_sent(tmp_path):
+    """The expected counts of the vector's link: η = 0.08, 1% misalignment, dark counts of 10⁻⁶."""
+    rows = {}
+    for (alice, a), (bob, b) in itertools.product({"Z": 0.9, "X": 0.1}.items(), repeat=2):
+        for mu, share in {0.5: 0.8, 0.05: 0.2}.items():
+            sent, gain = round(10**8 * a * share), 1 - (1 - 2e-6) * math.exp(-0.08 * mu)
+            figures = sent * b * gain, sent * b * (0.01 * gain + 1e-6)
+            rows[f"{alice}/{bob},{mu},{round(figures[0])},{round(figures[1])}"] = sent
+    whole = [f"{row},{sent}" for row, sent in rows.items()]
+    runs = []
+    for lines in (whole, [row for row in rows if row[0] == row[2]]):
+        (path := tmp_path / "c.csv").write_text(
+            "\n".join(["basis,intensity,detections,errors,sent", *lines])
+        )
+        runs.append(certify("keylength", FOLDER / "valid/decoy-threshold.json", path))
+    assert [run.status for run in runs] == [0, 1] and "unequal bases" in runs[1].err

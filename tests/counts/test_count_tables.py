@@ -7,7 +7,7 @@ import pytest
 
 from certify import InputError
 from certify.counts.table import parse_tally, rows_tally
-from tests.support import setups
+from tests.support import guides, setups
 
 DECOY, BB84, N = setups.decoy(), setups.preset("bb84"), 10**6
 PASSIVE = setups.decoy(setups.PASSIVE, ("0.5", "0.1"))
@@ -284,3 +284,12 @@ def test_an_active_receiver_discards_double_clicks():
 def test_bad_click_patterns(text, setup, words):
     with pytest.raises(InputError, match=words):
         read(text, setup)
+
+
+def test_the_tables_of_the_page():
+    *tables, clicks = guides.blocks("docs/counts.md", "csv")
+    named = {label: n for label, n in COUNTED.items() if "3" not in label}
+    for text in tables:
+        assert {c.labels[0]: c.count for c in read(text, PASSIVE).counters[:-1]} == named
+    assert [read(text, PASSIVE).key_errors for text in tables] == [220, 220, None]
+    assert {c.labels[0]: c.count for c in read(clicks, PASSIVE).counters[:-1]} == CLICKED
