@@ -122,7 +122,7 @@ def test_counts_that_give_no_key(visitor, tmp_path):
     assert "fail the acceptance test" in visitor.text()
     title = visitor.choose(BB84, counts=written(tmp_path, "short.csv", "ok,1\nerror,x\n"))
     assert title.endswith("the counts cannot be used")
-    assert "short.csv, line 2" in visitor.text()
+    assert "short.csv: line 2" in visitor.text()
 
 
 def test_a_leak_cap_reaches_the_command(visitor, tmp_path):
