@@ -9,7 +9,19 @@ from certify import limits
 from certify.counts.clicks import click_tally, fired
 from certify.counts.sifted import Entry, sifted_tally
 from certify.counts.tally import Tally, named
-from certify.counts.terms import BASIS, CLICKS, LEVEL, QUANTITY, Terms, Vocabulary, key_name
+from certify.counts.terms import (
+    BASIS,
+    CLICKS,
+    DETECTIONS,
+    ERRORS,
+    LEVEL,
+    QUANTITY,
+    RATE,
+    STATE,
+    Terms,
+    Vocabulary,
+    key_name,
+)
 from certify.errors import InputError
 from certify.files.tables import Record
 from certify.files.text import quoted
@@ -24,6 +36,9 @@ Grid = list[list[tuple[str, str]]]  # each cell's place, and its text
 
 def is_header(names: list[str], words: Vocabulary) -> bool:
     """Two headings, or one and a number. A title seldom has either."""
+    whole = len(names) > 1 and not re.search("[;|}]", names[1])  # not n_{Z,μ} split at its comma
+    if whole and {QUANTITY, BASIS} <= (words.terms(names[0]) or {}).keys():
+        return True  # however its figure is written, this row must not be skipped as a title
     means = [str(float(mu.nominal)) for mu in words.source.intensities] if words.source else []
     numbers = [name for name in names if re.fullmatch(r"[\d.,][\d.,e_+%]*", name)]
     texts = [name for name in names if not re.search(r"[;|\t]|^[\d.,]", name)]
@@ -39,21 +54,34 @@ def too_wide(place: str, cells: Sequence[str]) -> InputError:
     )
 
 
-def grid_of(records: Sequence[Record]) -> Grid:
+def grid_of(records: Sequence[Record], words: Vocabulary) -> Grid:
     """The cells, without the empty columns."""
+    records = _with_percent_signs(_with_one_header(records, words))
     width = len(records[0][1])
     if width * len(records) > MAX_CELLS:
         raise InputError(f"the table is past the limit of {MAX_CELLS:,} cells")
     for line, cells in records:
         if len(cells) > width:
             raise too_wide(f"line {line}", cells)
-    records = _with_percent_signs(records)
     columns = zip_longest(*(cells for _, cells in records), fillvalue="")
     used = [(k, column) for k, column in enumerate(columns, 1) if any(column)]
     return [
         [(f"line {line}, column {k}", column[r]) for k, column in used]
         for r, (line, _) in enumerate(records)
     ]
+
+
+def _with_one_header(records: Sequence[Record], words: Vocabulary) -> Sequence[Record]:
+    """Z, above detections and errors, heads both: a merged cell is saved as its first."""
+    (line, heads), *rows = records
+    below = rows[0][1] if rows else []
+    if sum(_has_quantity(words, text) for text in below) < 2 or any(x[:1].isdigit() for x in below):
+        return records
+    joined, above = [], ""
+    for head, text in zip_longest(heads, below, fillvalue=""):
+        above = head or above
+        joined.append(f"{above} {text}" if _has_quantity(words, text) else text or head)
+    return [(line, joined), *rows[1:]]
 
 
 def _with_percent_signs(records: Sequence[Record]) -> Sequence[Record]:
@@ -80,7 +108,10 @@ def grid_tally(
             + named(words.rounds.labels)
         )
     read = click_tally if any(CLICKS in entry.terms for entry in entries) else sifted_tally
-    found = read(entries, words, total, delimiter)
+    try:
+        found = read(entries, words, total, delimiter)
+    except InputError as error:
+        raise InputError(f"{error}{unread and f'. Not read: {unread}'}") from None
     notes += [f"not read: {unread}"] * bool(unread)
     return replace(found, notes=(*found.notes, *notes))
 
@@ -89,10 +120,14 @@ def _has_quantity(words: Vocabulary, text: str) -> bool:
     return QUANTITY in (words.terms(text) or {})
 
 
+def _is_level(words: Vocabulary, text: str) -> bool:
+    return (words.terms(text) or {}).keys() == {LEVEL}
+
+
 def _upright(grid: Grid, words: Vocabulary) -> Grid:
     """The table with its headings on top."""
     (corner, *top), side = (text for _, text in grid[0]), [row[0][1] for row in grid[1:]]
-    listed = len(top) == 1 and top[0][:1].isdigit() and _has_quantity(words, corner)
+    listed = top and all(text[:1].isdigit() for text in top) and _has_quantity(words, corner)
     named_rows = key_name(corner) or words.terms(corner) == {LEVEL: "mu"}
     counted = named_rows and any(_has_quantity(words, text) for text in side)
     if listed or counted or any(map(key_name, side)):
@@ -106,12 +141,21 @@ def _entries(grid: Grid, words: Vocabulary, unread: list[str], notes: list[str])
     above = _headings(heads, words)
     if any(QUANTITY in (terms or {}) for terms in above):  # then a column μ holds intensities
         keys |= {k: LEVEL for k, terms in enumerate(above) if terms == {LEVEL: "mu"}}
+    for k in (k for k in keys if keys[k] == STATE):  # as in "decoy state"
+        if all(row[k][1][:1].isalpha() and _is_level(words, row[k][1]) for row in grid[1:]):
+            keys[k] = LEVEL
+    if any((terms or {}).get(QUANTITY) in (ERRORS, RATE) for terms in above):
+        for k in (k for k, head in enumerate(heads) if "counts" in head.lower().split()):
+            above[k] = None if (terms := above[k]) is None else {QUANTITY: DETECTIONS, **terms}
     if len(set(keys.values())) < len(keys):
         raise InputError(f"two of {named([heads[k] for k in keys])} mean the same")
     free = [k for k in range(len(heads)) if k not in keys]
     stubs = [k for k in free if k < 3 and not above[k] and _has_words(grid, k, words)]
     values = [k for k in free if k not in stubs]
     for row in grid[1:]:
+        if row[0][1].lower() in ("total", "sum") and keys.get(0) == BASIS:
+            unread.append(row[0][1])
+            continue
         said = [{name: row[k][1] for k, name in keys.items() if row[k][1].lower() not in _POOLED}]
         for place in (row[k][0] for k in keys if keys[k] == LEVEL and not row[k][1]):
             notes.append(f"{place}: the intensity is empty, so this row is read as the sum of all")

@@ -37,6 +37,11 @@ from certify.files.tables import parse_cell
 from certify.files.text import quoted
 from certify.frozen import Frozen
 
+_SHARE_OR_PERCENT = (
+    "is ambiguous: as a share it is above one half; for a percentage, put % in the cell or in its "
+    "heading"
+)
+
 
 class Entry(Frozen):
     """One number of a table as it is written, where it stands, and what it is about."""
@@ -148,7 +153,11 @@ def _errors(entry: Entry, detections: int | None, delimiter: str) -> int:
     if detections is None:
         raise InputError("errors are given, but not the detections among which they were found")
     if _quantity(entry) == RATE:
-        return floor(_rate(entry, delimiter) * detections + Fraction(1, 2))
+        rate = _rate(entry, delimiter)
+        # Noise takes a vacuum's rate past one half, but not by six standard deviations.
+        if _is_bare(entry) and rate > 0.5 and (2 * rate - 1) ** 2 * detections > 36:
+            raise InputError(f"the error rate {quoted(entry.text)} {_SHARE_OR_PERCENT}")
+        return floor(rate * detections + Fraction(1, 2))
     try:
         count = count_in(entry.text, delimiter)
     except InputError as error:
@@ -169,10 +178,12 @@ def _rate(entry: Entry, delimiter: str) -> Fraction:
     return rate
 
 
+def _is_bare(entry: Entry) -> bool:
+    return PERCENT not in entry.terms and "%" not in entry.text
+
+
 def _check_unit(rates: Sequence[Entry], delimiter: str) -> None:
-    bare = [entry for entry in rates if PERCENT not in entry.terms and "%" not in entry.text]
+    bare = list(filter(_is_bare, rates))
     if bare and all(parse_cell(entry.text, False, delimiter) > 0.5 for entry in bare):
-        raise InputError(
-            f"{bare[0].place}: the error rate {quoted(bare[0].text)} is ambiguous: as a share it "
-            "is above one half; for a percentage, put % in the cell or in its heading"
-        )
+        place, text = bare[0].place, quoted(bare[0].text)
+        raise InputError(f"{place}: the error rate {text} {_SHARE_OR_PERCENT}")

@@ -88,7 +88,7 @@ def parse_tally(
     labelled = any(_loose(cell) in known for cell in cells)
     if keyed or (not labelled and any(QUANTITY in (words.terms(cell) or {}) for cell in cells)):
         with at(name):
-            found = grid_tally(grid_of(records), words, total, delimiter, strict=False)
+            found = grid_tally(grid_of(records, words), words, total, delimiter, strict=False)
     else:
         table = parse_table(data, name, lists_labels, encoding)
         with at(name):

@@ -32,15 +32,16 @@ KEYS = {
 }
 _QUANTITIES = {
     **dict.fromkeys(("detections", "detection", "detected", "sifted", "n"), DETECTIONS),
-    **dict.fromkeys(("coincidences", "clicks"), DETECTIONS),
+    **dict.fromkeys(("coincidences", "clicks", "received"), DETECTIONS),
     **dict.fromkeys(("errors", "error", "m"), ERRORS),
     **dict.fromkeys(("qber", "e", "errorrate"), RATE),
     **dict.fromkeys(("sent", "pulses", "rounds"), SENT),
 }
 _FILLERS = {"basis", "intensity", "state", "bit", "bits", "number", "of", "in", "total", "all"}
-_FILLERS |= {"count", "counts", "value"}
+_FILLERS |= {"count", "counts", "value", "event", "events"}
 _RANKS = {"signal": 0, "mu": 0, "decoy": 1, "nu": 1, "weak": 1, "decoy1": 1, "nu1": 1}
 _RANKS |= {"decoy2": 2, "nu2": 2, "omega": 2, "decoy3": 3, "vacuum": -1, "vac": -1}
+_VALUE = re.compile(r"^[^=]*= ?([\d.,e-]+)\)?$")  # Signal (μ = 0.5)
 _FAINT = Fraction(1, 50)  # the most that may be called a vacuum
 
 
@@ -51,7 +52,7 @@ def words(text: str) -> list[str]:
         text = text.replace(letter, name)
     text = re.sub(r"error[\s_-]*rates?", " errorrate ", text).replace("percent", "%")
     text = re.sub(r"(mu|nu|decoy)[\s_{-]+(\d)(?![\d.,])", r"\1\2", text)
-    return re.findall(r"\d*[.,]?\d+(?:e[-+]?\d+)?(?![^\W_])|[^\W_]+|%", text)
+    return re.findall(r"\d*[.,]?\d+(?:e[-+]?\d+)?(?![^\W_])|[^\W_]+|[%‰]", text)
 
 
 def key_name(text: str) -> str | None:
@@ -114,9 +115,12 @@ class Vocabulary(Frozen):
         if self.source is None:
             raise InputError(f"the intensity {quoted(min(written))} is given, but there are none")
         means = [mu.nominal for mu in self.source.intensities]
-        names = {text: "".join(w for w in words(text) if w not in _FILLERS) for text in written}
+        stated = {text: _VALUE.sub(r"\1", text) for text in written}
+        names = {t: "".join(w for w in words(x) if w not in _FILLERS) for t, x in stated.items()}
         found = {t: _by_name(t, name, means) for t, name in names.items() if name[:1].isalpha()}
-        numbers = {t: parse_cell(t, False, delimiter) for t in sorted(written) if t not in found}
+        numbers = {
+            t: parse_cell(stated[t], False, delimiter) for t in sorted({*written} - {*found})
+        }
         values = {t: means.index(x) for t, x in numbers.items() if means.count(x) == 1}
         places = {t: int(x) - 1 for t, x in numbers.items() if x in range(1, len(means) + 1)}
         readings = [each for each in (values, places) if len(each) == len(numbers)]

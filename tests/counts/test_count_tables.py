@@ -73,6 +73,15 @@ FLAT = "".join(f"n_{b}_{GREEK[k]},{n}\nm_{b}_{GREEK[k]},{m}\n" for b, k, n, m in
         turned(RATES),
         RATES.replace(" (%)", "").replace("\n", "\n-,counts,(%),counts,(%)\n", 1),
         FLAT,
+        re.sub(r"(.)_(.)_(\w+),", r"$\1_{\2,\\\3}$\t", FLAT),
+        FLAT.replace("20000", "2.0×10^4"),
+        FLAT.replace("20000", "20 000"),
+        LONG + "Total,,21462,231",
+        LONG.replace("detections,errors", "Counts,Error events"),
+        renamed("signal", "decoy", "vacuum").replace("intensity", "State"),
+        renamed("Signal (μ = 0.5)", "ν=0.1", "Vacuum (ω=1e-3)"),
+        ",Z,,X,\nIntensity,detections,QBER (%),detections,QBER (%)\n" + RATES.split("\n", 1)[1],
+        ",signal,,decoy,,vacuum\nbasis,n,m,n,m,n,m\nZ,20000,200,1000,20,10,4\nX,400,5,50,1,2,1",
         "name,value\n" + FLAT,
         turned(FLAT),
     ],
@@ -177,6 +186,10 @@ def test_a_coin_needs_the_kind_of_round():
         (LONG.replace("X,0.1", ",0.1"), "need a basis"),
         (RATES.replace(" (%)", ""), "put % in the cell"),
         ("basis,detections,qber\nX,400,0.8", "ambiguous: as a share"),
+        ("basis,detections,qber\nZ,4000,0.4\nX,400,1.0", "line 3.* ambiguous: as a share"),
+        ("basis,gain,qber\nX,1e-3,1%", "not the detections.* Not read: 'gain'"),
+        ("Parameter,50 km,100 km\nn_Z,2000,200\nn_X,40,4", "a table holds one run"),
+        ("n_Z,about 2000\nn_X,40\nm_X,4", "not a number"),
         ("n_Z,30\nsent_mu,700000", "share some rounds but not all"),
         ("basis,n_X\nZ,4", "differ in the basis"),
         ("basis,intensity,level,n\nZ,1,1,4", "mean the same"),
@@ -213,6 +226,10 @@ def test_an_empty_cell_that_changes_the_meaning_is_noted():
     assert note.startswith("line 2, column 2: the intensity is empty")
     (note,) = read(LONG.replace("400,5", "400,")).notes
     assert note.startswith("no errors are given for 'X detections at intensity 0.5',")
+
+
+def test_a_rate_in_another_unit_is_not_read():
+    assert "not read: 'qber (‰)'" in read("basis,detections,qber (‰)\nX,400,0.4").notes
 
 
 def test_only_a_whole_table_gives_the_rounds():
