@@ -132,9 +132,11 @@ class Theorem:
                 term = self._term(alone, alice, unit, [identity(1)], 0)[0, 0]
                 for j in event.bob:
                     columns[0, j] -= term
+            symbols = wide * sum(4 + len(event.secrets) for event in secret)
             for bob in blocks:
                 n, index = a * bob.size, next(indices) if wide else 0
-                spend(ball_steps(10 + n * n * (1 + wide * len(secret)), n * n * table.ncols()))
+                entries = 10 + symbols + n * n * (1 + wide * len(secret))
+                spend(ball_steps(entries, n * n * table.ncols()))
                 slack = unfold(columns * bob.rows, a, bob.size)
                 for event in secret if wide else ():
                     slack -= self._term(event, alice, bob, states, index)

@@ -80,10 +80,9 @@ class Source(Frozen):
     def _sector(self, modes: Mapping[int, Matrix], v: Sequence[Fraction], secret: bool) -> Sector:
         """The signals in `modes`, each times its probability and the weight of its intensity."""
         size = max(mode.size for mode in modes.values())
-        elements = (
-            modes.get(i, Matrix(size, {})) * (signal.weight * exact(v[level]))
-            for i, (signal, level) in enumerate(zip(self.signals, self.levels, strict=True))
-        )
+        elements = [Matrix(size, {})] * len(self.signals)
+        for i, mode in modes.items():
+            elements[i] = mode * (self.signals[i].weight * exact(v[self.levels[i]]))
         return Sector(Side(size, self.outcomes, tuple(elements)), secret)
 
 
