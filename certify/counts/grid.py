@@ -36,7 +36,9 @@ Grid = list[list[tuple[str, str]]]  # each cell's place, and its text
 
 def is_header(names: list[str], words: Vocabulary) -> bool:
     """Two headings, or one and a number. A title seldom has either."""
-    whole = len(names) > 1 and not re.search("[;|}]", names[1])  # not n_{Z,μ} split at its comma
+    if any(name.count("{") != name.count("}") for name in names):
+        return False  # n_{Z,μ}, split at its comma
+    whole = len(names) > 1 and not re.search("[;|]", names[1])
     if whole and {QUANTITY, BASIS} <= (words.terms(names[0]) or {}).keys():
         return True  # however its figure is written, this row must not be skipped as a title
     means = [str(float(mu.nominal)) for mu in words.source.intensities] if words.source else []

@@ -37,9 +37,10 @@ class Scale:
             rounds, sifted = setup.rounds(), None
             raw, keys = max(len(rounds.key_symbols) - 1, 0).bit_length(), rounds.key_labels
             if claim or not spec.open:
-                run = spec.observed
-                counted = run and ball(Fraction(run.most(keys), run.rounds))
-                share = setup.check().share(keys) if counted is None else counted
+                if (run := spec.observed) is None:
+                    share = setup.check().share(keys)
+                else:
+                    share = ball(Fraction(run.most(keys), run.rounds))
                 bits = share * log2(arb(len(rounds.key_symbols)))
                 sifted = lower(bits), upper(bits)
         return Scale(n, spec.clock_rate, raw, sifted)
