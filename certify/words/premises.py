@@ -53,6 +53,7 @@ def chief_premises(claim: Claim) -> str:
     found = ["nothing is announced until all measurements are over"]
     if observed(claim):
         found += ["the counts are true", "the rounds, counters and ε were fixed before the run"]
+        found.append("the price of a late score is this project's own argument, not peer-reviewed")
     elif isinstance(claim, FiniteClaim):
         found.append("this certificate is fixed before the run")
     found += ["error correction is padded to its cap"] * isinstance(claim, FiniteClaim)

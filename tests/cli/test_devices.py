@@ -165,6 +165,10 @@ def test_a_claim_about_one_run():
     assert "True counts" not in dict(premises(devices.result("bb84")._claim))
 
 
+def test_the_summary_of_one_run_names_the_argument_that_no_paper_backs():
+    assert "not peer-reviewed" in summary(verify_certificate(devices.observed("bb84")), "c")
+
+
 def test_a_leak_is_compared_with_the_errors_in_the_tests():
     limit = 81e6 * (-0.01 * log2(0.01) - 0.99 * log2(0.99))
     for extra, warned in ((0, True), (1, False)):
