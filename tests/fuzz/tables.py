@@ -21,6 +21,7 @@ SETUPS = (samples.DECOY, samples.PASSIVE, samples.BB84, setups.decoy(setups.ACTI
 COUNTS = [
     *(f"\0{text}" for text in (samples.LONG, samples.MATRIX, samples.RATES, samples.FLAT)),
     *(f"\1{text}" for text in (samples.WIDE, samples.lengthwise(samples.WIDE))),
+    "\0,Z,,X\nState,counts,QBER (%),n,m\nSignal (μ=0.5),2×10^4,1,400,5\n",
     "\2label;count\nok;9.900\nerror;100\nkey;810 000\ndiscarded;1.8e5",
     "\3basis,intensity,bit,setting,pattern,count\nX,1,0,X,0+1,3\nX,1,1,Z,1,7",
     "\4basis,round,detections,errors\nZ,key,220,2\nX,key,230,3\nZ,test,25,1\nX,test,24,0",

@@ -7,6 +7,7 @@ from statistics import fmean
 import pytest
 
 from certify.errors import InputError
+from numeric.spec.devices.profile import _binned
 from numeric.spec.load import load_spec
 
 SPEC = (
@@ -94,3 +95,9 @@ def test_a_pause_gets_a_note(load):
 def test_a_fault_is_named_with_its_line(load, table, words):
     with pytest.raises(InputError, match=f"spec.toml: channel.loss_profile: .*pass.csv.*{words}"):
         load(table)
+
+
+def test_a_share_that_rounds_to_nothing_is_left_out():
+    assert _binned([(Fraction(1, 10**12), Fraction(1)), (Fraction(1), Fraction(1, 2))]) == [
+        (1, 0.5)
+    ]

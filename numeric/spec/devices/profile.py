@@ -136,4 +136,4 @@ def _binned(parts: list[Part]) -> list[Part]:
     largest = found.index(max(found))
     share, eta = found[largest]
     found[largest] = share + 1 - sum(share for share, _ in found), eta
-    return found
+    return [(share, eta) for share, eta in found if share]
