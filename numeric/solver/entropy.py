@@ -5,7 +5,7 @@ quantity that is 1 + O(a) is held as its difference from 1 over a, so no digit i
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -76,6 +76,13 @@ class Entropy:
         terms = [group.total(part, like.shape[-1]) for group, part in pairs]
         total = sum(terms[1:], terms[0]) if terms else np.zeros_like(like)
         return total.real if self._real else total
+
+
+def unweighted(events: Events, state: Array, a: float) -> Array:
+    """Each event's term of W_a at weight 1. It is homogeneous, so it equals Tr ρ∇W_a."""
+    seen = events.seen(state)
+    gradients = Part(replace(events, weights=np.ones(len(events.weights))), seen, a).gradients
+    return np.asarray((gradients * seen.conj()).sum((-1, -2)).real)
 
 
 class Part:

@@ -12,7 +12,7 @@ import numpy as np
 
 from numeric.solver import step
 from numeric.solver.arrays import LN2, Array, dagger, exprel, hermitian, inner
-from numeric.solver.entropy import VON_NEUMANN, Entropy
+from numeric.solver.entropy import VON_NEUMANN, Entropy, unweighted
 from numeric.solver.problem import Point, Problem, Solution
 
 ACCURACY = 1e-10  # the gap to reach, as a share of the problem's scale
@@ -43,11 +43,13 @@ def solve(
 
 def lagrangian(problem: Problem, point: Point) -> float:
     """At the saddle of a problem close by, it has the derivatives of the best value."""
-    objective, gradient = (
-        problem.objective,
-        Entropy(problem.events, point.state, problem.a).gradient,
-    )
-    slack = inner(problem.slack(gradient, objective.scores @ point.x), point.state)
+    objective, events, state, a = problem.objective, problem.events, point.state, problem.a
+    if a not in point.entropies:  # a design changes only the events' weights
+        point.entropies[a] = [unweighted(group, state, a) for group in events]
+    entropy = sum(group.weights @ w for group, w in zip(events, point.entropies[a], strict=True))
+    scores = objective.scores @ point.x
+    gain, coefficients = problem.factors(scores)
+    slack = gain * entropy - coefficients @ problem.packed @ problem.pattern.pack(state)
     return float(objective.function(point.x)[0] + slack + point.prices @ objective.room(point.x))
 
 

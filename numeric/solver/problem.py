@@ -1,7 +1,7 @@
 """The one problem that the solver takes, and what it gives back."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -89,9 +89,12 @@ class Problem:
         rows[rest] = pattern.pack(pattern.turned(self.operators[chosen[rest]], root))
         return rows
 
+    def factors(self, scores: Array) -> tuple[float, Array]:
+        """The slack's factors on the gradient and on each operator."""
+        return np.exp(self.a * LN2 * scores[self.key]), scores * exprel(self.rates * scores)
+
     def slack(self, gradient: Array, scores: Array) -> Array:
-        coefficients = scores * exprel(self.rates * scores)
-        gain = np.exp(self.a * LN2 * scores[self.key])
+        gain, coefficients = self.factors(scores)
         return np.asarray(gain * gradient - self.pattern.unpack(coefficients @ self.packed))
 
     def offset(self, least: float) -> float:
@@ -106,6 +109,8 @@ class Point:
     x: Array
     dual: Array  # Z
     prices: Array  # the multipliers of the cone
+    # For each a that was asked for, the events' entropies at this state, without their weights.
+    entropies: dict[float, list[Array]] = field(default_factory=dict, init=False, compare=False)
 
 
 @dataclass(frozen=True)
