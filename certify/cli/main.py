@@ -15,6 +15,7 @@ INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 def script() -> int:
     """`main`, for a process that ends with it."""
+    gc.set_threshold(50_000)  # imports and matrices make many objects, and few of them are cycles
     status = main()
     gc.freeze()  # collecting garbage on the way out takes longer than checking a qubit claim
     return status
