@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from flint import acb, acb_mat, arb
+from flint import acb, acb_mat, arb, arb_mat
 
 from certify.meter import ball_steps, spend
 
@@ -43,6 +43,12 @@ def widen(a: acb_mat, radius: arb) -> acb_mat:
     """A ball that holds every matrix within `radius` of a, entry by entry."""
     error = acb(arb(0, radius), arb(0, radius))
     return a + acb_mat(a.nrows(), a.ncols(), [error] * (a.nrows() * a.ncols()))
+
+
+def solve(a: arb_mat, b: arb_mat) -> arb_mat:
+    """A ball around A⁻¹B, or NaN. LU is several times as quick, but its balls may grow wide."""
+    x = a.solve(b, nonstop=True, algorithm="lu")
+    return x if norm(acb_mat(x - x.mid())) < 1e-24 else a.solve(b, nonstop=True)
 
 
 def certainly_positive(a: acb_mat) -> bool:

@@ -6,7 +6,7 @@ from functools import cached_property
 from flint import acb_mat, arb, arb_mat
 
 from certify.errors import Reason, require
-from certify.kernel.balls.matrix import dagger
+from certify.kernel.balls.matrix import dagger, solve
 from certify.kernel.balls.scalar import ball
 from certify.kernel.balls.spectrum import prove_definite
 from certify.kernel.bounds.entropy import entropy_gradient
@@ -74,7 +74,7 @@ class Asymptotic(Theorem):
         )
         traces = left * fold(difference.transpose(), *sizes) * right.transpose()
         misses = acb_mat([[sum(traces[cell] for cell in cells)] for cells in basis])
-        solution = gram.solve(misses.real, nonstop=True)  # NaN if the precision is too low
+        solution = solve(gram, misses.real)  # NaN if the precision is too low
         table = acb_mat(len(alice), len(bob))
         for cells, coefficient in zip(basis, solution.entries(), strict=True):
             for cell in cells:
