@@ -83,3 +83,24 @@ def test_the_upper_end_corrects_the_statistics_exactly():
     proof = check(edit(statement("asymptotic-bb84"), changes))._proof
     assert 1 - proof.margins["entropy_upper"] == pytest.approx(BB84, abs=1e-14)
     assert proof.margins["entropy_lower"] == pytest.approx(Fraction(1), abs=1e-30)
+
+
+def test_the_correction_restores_a_marginal_that_the_labels_fix():
+    """Bob has nothing, so W is what a measurement adds to the entropy, in half of the rounds."""
+    alice = [{"announce": "Z", "value": x, "ket": [y, x]} for x, y in ("01", "10")]
+    protocol = {"kind": "entanglement-based", "statistics": "full", "test_probability": "0.5"}
+    protocol |= {"alice": alice, "bob": [{"announce": "Z", "ket": ["1"]}], "key": [["Z", "Z"]]}
+    changes = {
+        "protocol": protocol,
+        "honest": {"kind": "matrix", "matrix": diagonal("0.9", "0.1")},
+        "entropy_lower": "-2",
+        "entropy_upper": "1",
+        "witness": {
+            "tradeoff": {"Z=0/Z": "-1", "Z=1/Z": "-1"},
+            "state": [["0.5", "0.2"], ["0.2", "0.5"]],
+        },
+    }
+    proof = check(edit(statement("asymptotic-bb84"), changes))._proof
+    corrected = np.linalg.eigvalsh([[0.9, 0.2], [0.2, 0.1]])[0]
+    expected = (binary_entropy(0.1) - binary_entropy(corrected)) / 2
+    assert 1 - proof.margins["entropy_upper"] == pytest.approx(expected, abs=1e-14)

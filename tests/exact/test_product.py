@@ -43,3 +43,16 @@ def test_the_packed_product_is_charged_before_it_runs(monkeypatch):
     monkeypatch.setattr(module, "_packed", None)
     with metered(1000, "work"), pytest.raises(Rejected, match="past the limit"):
         module.matrix_product(ones, ones, SIZE)
+
+
+@pytest.mark.parametrize("side", [0, 1])
+@pytest.mark.parametrize("odd", [2**300, Fraction(1, 2**300), Fraction(1, 3**700)])
+def test_one_long_entry_among_short_ones(side, odd, monkeypatch):
+    """Packing is made free, so that it is taken whenever it can be."""
+    monkeypatch.setattr(module, "packed_steps", lambda *sizes: 0)
+    factors = [[[1, -2], [3, Fraction(1, 5)]], [[-1, 4], [Fraction(2, 7), 1]]]
+    factors[side][0][1] = odd
+    left, right = ([dict(enumerate(map(exact, row))) for row in x] for x in factors)
+    found = module.matrix_product(left, right, 2)
+    for i, j in ((0, 0), (0, 1), (1, 0), (1, 1)):
+        assert found[i][j].fraction() == sum(factors[0][i][k] * factors[1][k][j] for k in (0, 1))

@@ -18,6 +18,7 @@ OPPOSITES |= {value: key for key, value in OPPOSITES.items()}
 IGNORED_FROM = {"require": 2, "prove_positive": 2, "prove_definite": 2, "within": 2}
 IGNORED_FROM |= {"Rejected": 1, "Undecided": 1, "error": 0, "in_interval": 3, "check_labels": 2}
 IGNORED_FROM |= {"check_positive": 1, "projector": 1, "metered": 1, "spend": 0}
+IGNORED_FROM |= {"check": 1, "_check_loss": 1, "dimension_of": 1, "check_element": 3}
 
 
 def _callee(call):

@@ -57,3 +57,9 @@ def test_the_terms_of_a_run_that_is_over(name):
     assert proof.terms.keys() == expected.keys()
     assert all(abs(formulas.real(proof.terms[k]) - expected[k]) < 1e-9 for k in expected)
     assert (proof.honest, proof.abort_probability) == (None, None)
+
+
+@pytest.mark.parametrize("digits", range(1, 9))
+def test_no_number_of_digits_reaches_below_the_least_weight(digits):
+    assert listed("1e-6", digits=digits)
+    assert not any(listed(x, digits=digits) for x in ("9e-7", "1e-7", "-9.9e-7"))

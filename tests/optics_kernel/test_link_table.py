@@ -1,6 +1,7 @@
 """A link's probabilities, against closed forms and against counting photons."""
 
 from collections import Counter
+from fractions import Fraction
 from itertools import product
 from math import exp, log2, prod
 
@@ -8,6 +9,7 @@ import pytest
 from flint import ctx
 
 from certificates.vectors.script.devices import (
+    IDEAL,
     IDENTICAL,
     PAIRS,
     bbm92,
@@ -120,6 +122,7 @@ def test_a_rotation_turns_the_signal_forwards():
     found = table(emitter(receiver("active", ["1", "1"])), link)
     assert found["Z", "0", "Z", "1"] == pytest.approx(9 / 32 * (0.8 * 0.36 + 0.1))
     assert found["Z", "0", "X", "0"] == pytest.approx(3 / 32 * (0.8 * 0.98 + 0.1))
+    assert found["Z", "1", "X", "0"] == pytest.approx(3 / 32 * (0.8 * 0.02 + 0.1))
 
 
 @pytest.mark.parametrize("json, link", [(decoy(ACTIVE, "0.5"), {}), (bbm92(ACTIVE, ACTIVE), PAIRS)])
@@ -174,3 +177,14 @@ def test_a_circular_signal_arrives_as_it_is_and_a_circular_pair_is_opposite():
     assert (found["X", "0", "X", "1"], found["X", "0", "X", "0"]) == pytest.approx(
         (0.05 / 1.05**2 / 4, 0)
     )
+
+
+@pytest.mark.parametrize("mean", ["0.1", "0.2", "0.3", "1/3", "0.4", "0.6", "0.7", "0.9"])
+def test_the_error_covers_the_rounding_of_every_cell(mean):
+    """An ideal source and receiver have rational cells, which the table misses either way."""
+    found = run(emitter(IDENTICAL, mean), IDEAL | {"misalignment": "0", "transmittance": "1"})
+    sent, seen = {"Z": Fraction(3, 8), "X": Fraction(1, 8)}, Fraction(mean)
+    for (i, j), p in found.table.items():
+        (a, x), (b, y) = found.rounds.alice.outcomes[i], found.rounds.bob.outcomes[j]
+        share = 1 - seen if b == "lost" else seen * sent[b] * (2 * (x == y) if a == b else 1)
+        assert abs(p.fraction() - sent[a] * share) <= found.error < 2**-256

@@ -1,5 +1,7 @@
 """The slack in every sector and block, against W and Ψ from their definitions."""
 
+from dataclasses import replace
+from fractions import Fraction
 from itertools import product
 
 import numpy as np
@@ -20,12 +22,13 @@ from certificates.vectors.script.devices import (
 )
 from certificates.vectors.script.fitted import draft
 from certificates.vectors.script.vector import DROP, diagonal, edit
+from certify.errors import Reason
 from certify.format.statement import read_statement
 from certify.kernel.bounds.asymptotic import Asymptotic
 from certify.kernel.model.claim import Setup
 from certify.kernel.verify import finite_theorem
 from tests.support import definitions
-from tests.support.kernel import named
+from tests.support.kernel import named, rejected
 from tests.support.optics import floats, protocol
 from tests.support.vectors import statement
 
@@ -152,3 +155,11 @@ def test_each_pair_has_labels_of_its_own(statistics, expected):
     json = emitter(IDENTICAL) | {"statistics": statistics}
     rounds = Setup(protocol(json), None).rounds()
     assert (set(rounds.labels), rounds.key_labels) == (set(expected.split()), ("Z/Z",))
+
+
+def test_a_receiver_has_no_baseline():
+    """Eve moves the probabilities of Alice's outcomes, so Σ p·b would not be their cost."""
+    claim, witness = read_statement(pairs())
+    witness = replace(witness, baseline=(Fraction(1), *[Fraction(0)] * 5))
+    with rejected(Reason.MARGINAL, "baseline"):
+        Asymptotic(claim, witness, claim.setup.check()).ceiling()

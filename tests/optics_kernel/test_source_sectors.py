@@ -8,6 +8,7 @@ import pytest
 
 from certificates.vectors.script.devices import IDENTICAL, decoy, emitter, laser, ranged
 from certify.errors import Reason
+from certify.format.numbers import rational_text
 from tests.support.formulas import real
 from tests.support.kernel import named, rejected
 from tests.support.optics import floats, protocol
@@ -38,7 +39,7 @@ def tail(most, mu):
     return mp.gammainc(most + 1, 0, real(mu), regularized=True)
 
 
-@pytest.mark.parametrize("mu", ["0", "1e-30", "0.001", "0.5", "1", "100"])
+@pytest.mark.parametrize("mu", ["0", "1e-100", "1e-30", "0.001", "0.5", "1", "100"])
 def test_an_exact_intensity_loses_weight_only_to_the_tail(mu):
     *kept, (rest,) = map(weights, groups(laser(IDENTICAL, mu), 5))
     assert len(kept) == 6
@@ -65,6 +66,14 @@ def test_a_range_has_the_least_and_the_greatest_weights(low, high):
     for (least, most), values in zip([*kept, rest], rows, strict=True):
         assert 0 <= min(values) - real(least) < 6 * STEP and least >= 0
         assert 0 <= real(most) - max(values) < 6 * STEP
+
+
+def test_a_weight_just_above_a_multiple_of_the_step_is_rounded_up():
+    """Here P(1|μ) is about 1e-40 + 1e-130, far closer to 1e-40 than a ball can tell."""
+    step = Fraction(1, 10**40)
+    mu = rational_text(step + step**2 + 3 * step**3 / 2 + Fraction(1, 10**130))
+    _, most = weights(groups(laser(IDENTICAL, ranged("0", "0", mu)), 1)[1])
+    assert real(most) >= poisson(1, mu) > STEP
 
 
 def test_the_low_end_of_a_tail_is_never_negative():

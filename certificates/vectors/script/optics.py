@@ -153,9 +153,10 @@ def _receivers(b: Bases) -> list[Row]:
             f"A key pair holds {name}.",
         )
         port = {"announce": name, "ket": ["1", "0"], "detector": "0"}
+        other = port | {"announce": "Z", "value": "0", "weight": "0", "detector": "1"}
         written[f"detector-announces-{name}"] = (
             ROUNDS,
-            {settings: append({"probability": "0", "elements": [port]})},
+            {settings: append({"probability": "0", "elements": [port, other]})},
             f"A single click is called {name}.",
         )
     flags: Table = {
@@ -241,6 +242,11 @@ def _witnesses(b: Bases) -> list[Row]:
             MARGINAL,
             {f"{marginals}.1": lambda x: x[0][0]},
             "A 1×1 Λ would stand for a multiple of I, at half its trace.",
+        ),
+        "sector-marginal-not-hermitian": (
+            MARGINAL,
+            {f"{marginals}.1.1.0": HAIR},
+            "One Λ is not Hermitian, by 1e-30 below its diagonal.",
         ),
         "baseline-too-long": (
             MARGINAL,
