@@ -1,7 +1,8 @@
 """What to tell a user whose counts do not fit: which stand out, and what would explain them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from math import prod
@@ -11,16 +12,39 @@ import numpy as np
 from certify.errors import Rejected
 from certify.kernel.model.optical import Optical
 from certify.kernel.model.protocol import Range
-from certify.kernel.model.receiver import IDENTICAL, Receiver
+from certify.kernel.model.receiver import IDENTICAL
 from certify.kernel.model.source import Source
 from numeric.observed.fit import Fit
 
 Fits = Callable[[Optical], Fit]
-Widening = Callable[[Fraction], Optical]
-_NAMED, _CORNERS = 4, 128
+_NAMED = 4
+_SOURCE_CORNERS, _CORNERS = 32, 128  # more take too long for a message
 _RELATIVE = [Fraction(k, 1000) for k in (1, 2, 5, 10, 20, 50, 100, 200, 300, 500)]
-_ABSOLUTE = [Fraction(k, 10**e) for e in range(9, 0, -1) for k in (1, 3)]
+_ABSOLUTE = [Fraction(k, 10**e) for e in range(9, 0, -1) for k in (1, 2, 5)]
 CAUTION = "Widen a range only if the hardware bears it out: the counts alone are no reason."
+
+
+@dataclass(frozen=True)
+class _Widening:
+    """One kind of range, with the widths to try."""
+
+    phrase: str
+    steps: Sequence[Fraction]
+    apply: Callable[[Optical, Fraction], Optical]
+
+    def widest(self, protocol: Optical) -> Optical:
+        return self.apply(protocol, self.steps[-1])
+
+    def least(self, protocol: Optical, fits: Fits) -> Fraction:
+        low, high = -1, len(self.steps) - 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            enough = fits(self.apply(protocol, self.steps[middle])).fits
+            low, high = (low, middle) if enough else (middle, high)
+        return self.steps[high]
+
+    def words(self, width: Fraction) -> str:
+        return self.phrase.format(float(width))
 
 
 def outliers(found: Fit, names: Sequence[str]) -> str:
@@ -33,40 +57,51 @@ def outliers(found: Fit, names: Sequence[str]) -> str:
     )
 
 
-def explanations(protocol: Optical, fits: Fits) -> Iterator[str]:
-    """Each kind of range that would do by itself, with about its least width."""
-    for phrase, steps, widened in _widenings(protocol):
-        low, high = -1, len(steps) - 1
-        if not _fits(fits, widened(steps[high])):
-            continue
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (low, middle) if _fits(fits, widened(steps[middle])) else (middle, high)
-        yield phrase.format(float(steps[high]))
+def explanations(protocol: Optical, fits: Fits) -> list[str]:
+    """Each kind of range that would do by itself, with about its least width, or else a pair."""
+    kinds = list(_widenings(protocol))
+    tried = list(_tried(kinds, protocol, fits))
+    if alone := [kind for kind, found in tried if found.fits]:
+        return [kind.words(kind.least(protocol, fits)) for kind in alone]
+    for first, _ in sorted(tried, key=lambda pair: pair[1].surprise)[:2]:
+        others = [kind for kind, _ in tried if kind is not first]
+        for second, found in _tried(others, first.widest(protocol), fits):
+            if found.fits:
+                width = second.least(first.widest(protocol), fits)
+                other = first.least(second.apply(protocol, width), fits)
+                return [f"both {first.words(other)} and {second.words(width)}"]
+    return []
 
 
-def _fits(fits: Fits, protocol: Optical) -> bool:
-    """A protocol with too many corners to try quickly explains nothing."""
-    ranges = list[Range]()
-    for side in (protocol.alice, protocol.bob):
-        ranges += side.intensities if isinstance(side, Source) else side.efficiency
-    try:
-        return prod(len(x.ends) for x in ranges) <= _CORNERS and fits(protocol).fits
-    except Rejected:
-        return False
+def _tried(
+    kinds: Sequence[_Widening], protocol: Optical, fits: Fits
+) -> Iterator[tuple[_Widening, Fit]]:
+    for kind in kinds:
+        wide = kind.widest(protocol)
+        source = wide.alice.intensities if isinstance(wide.alice, Source) else ()
+        left, right = (prod(len(x.ends) for x in side) for side in (source, wide.bob.efficiency))
+        if left <= _SOURCE_CORNERS and left * right <= _CORNERS:
+            with suppress(Rejected):
+                yield kind, fits(wide)
 
 
-def _widenings(protocol: Optical) -> Iterator[tuple[str, list[Fraction], Widening]]:
-    source = protocol.alice
-    if isinstance(source, Source):
-        levels = range(len(source.intensities))
-        yield "intensity_tolerance = {:g}", _RELATIVE, partial(_brighter, protocol, source, None)
-        for level in levels if len(levels) > 1 else ():
-            phrase = f"intensity {level + 1} within ±{{:g}} of its value"
-            yield phrase, _ABSOLUTE, partial(_brighter, protocol, source, level)
+def _widenings(protocol: Optical) -> Iterator[_Widening]:
+    if isinstance(source := protocol.alice, Source):
+        yield _Widening("intensity_tolerance = {:g}", _RELATIVE, partial(_brighter, None))
+        for levels in _announced(source) if len(source.intensities) > 1 else ():
+            values = ", ".join(f"{float(source.intensities[k].nominal):g}" for k in levels)
+            phrase = f"the intensit{'ies' if levels[1:] else 'y'} {values} within ±{{:g}}"
+            yield _Widening(phrase, _ABSOLUTE, partial(_brighter, levels))
     if protocol.bob.kind != IDENTICAL:
-        yield "efficiency_tolerance = {:g}", _RELATIVE, partial(_detectors, protocol, _unequal)
-        yield "dark counts from 0 to {:g}", _ABSOLUTE, partial(_detectors, protocol, _noisier)
+        yield _Widening("efficiency_tolerance = {:g}", _RELATIVE, _unequal)
+        yield _Widening("dark counts from 0 to {:g}", _ABSOLUTE, _noisier)
+
+
+def _announced(source: Source) -> list[tuple[int, ...]]:
+    """The intensities behind each announcement. The weakest come first: they are least known."""
+    pairs = [(s.announce, level) for s, level in zip(source.signals, source.levels, strict=True)]
+    groups = {tuple(sorted({k for b, k in pairs if b == a})) for a, _ in pairs}
+    return sorted(groups, key=lambda g: (max(source.intensities[k].nominal for k in g), g))
 
 
 def _wider(x: Range, by: Fraction) -> Range:
@@ -74,27 +109,24 @@ def _wider(x: Range, by: Fraction) -> Range:
     return Range(x.nominal, low, max(x.high, x.nominal + by))
 
 
-def _brighter(protocol: Optical, source: Source, level: int | None, by: Fraction) -> Optical:
+def _brighter(levels: Sequence[int] | None, protocol: Optical, by: Fraction) -> Optical:
+    """These intensities by an absolute width, or all by a relative one."""
+    if not isinstance(source := protocol.alice, Source):
+        return protocol
     intensities = tuple(
-        _wider(x, by * (x.nominal if level is None else k == level))
+        _wider(x, by * (x.nominal if levels is None else k in levels))
         for k, x in enumerate(source.intensities)
     )
     return replace(protocol, alice=replace(source, intensities=intensities))
 
 
-def _detectors(
-    protocol: Optical, change: Callable[[Receiver, Fraction], Receiver], by: Fraction
-) -> Optical:
-    return replace(protocol, bob=change(protocol.bob, by))
-
-
-def _unequal(receiver: Receiver, by: Fraction) -> Receiver:
+def _unequal(protocol: Optical, by: Fraction) -> Optical:
     """Only the ratios matter to a fit, so all are scaled to stay physical."""
-    wide = (_wider(x, by * x.nominal) for x in receiver.efficiency)
+    wide = (_wider(x, by * x.nominal) for x in protocol.bob.efficiency)
     scaled = (Range(*(end / (1 + by) for end in (x.nominal, x.low, x.high))) for x in wide)
-    return replace(receiver, efficiency=tuple(scaled))
+    return replace(protocol, bob=replace(protocol.bob, efficiency=tuple(scaled)))
 
 
-def _noisier(receiver: Receiver, most: Fraction) -> Receiver:
-    dark = (Range(x.nominal, Fraction(0), max(x.high, most)) for x in receiver.dark_count)
-    return replace(receiver, dark_count=tuple(dark))
+def _noisier(protocol: Optical, most: Fraction) -> Optical:
+    dark = (Range(x.nominal, Fraction(0), max(x.high, most)) for x in protocol.bob.dark_count)
+    return replace(protocol, bob=replace(protocol.bob, dark_count=tuple(dark)))

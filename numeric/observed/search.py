@@ -75,7 +75,7 @@ def _refusal(run: Run, found: Fit, advise: bool) -> str:
         ranges = misfit.explanations(protocol, lambda x: run.fitted(Setup(x, None))[1])
         if listed := ", or with ".join(ranges):
             return f"{message} They would fit with {listed}. {misfit.CAUTION}"
-        message += " No single range that was tried explains them."
+        message += " No range that was tried explains them."
     return f"{message} Check the number of rounds, the stated probabilities and the table's labels."
 
 

@@ -15,6 +15,7 @@ from numeric.solver.arrays import LN2, Array, dagger, hermitian
 from numeric.solver.entropy import Events, Part
 from numeric.solver.pattern import Pattern
 from numeric.solver.problem import Objective
+from numeric.solver.system import solver
 
 _STEPS, _PATIENCE = 200, 25
 _FLOOR = 1e-9  # the least e^(r·f), for a label that the honest run never gives
@@ -272,13 +273,14 @@ class _Linearised:
         shared = self.locals[0].shared
         system[:shared, shared:] = system[shared:, :shared].T
         system[: len(u), : len(u)] += chain[:, : len(u)].T @ bend @ chain[:, : len(u)]
-        system += (self.jacobian.T * (point.prices / self.room)) @ self.jacobian
-        self.scaling = np.where(system.diagonal() > 0, system.diagonal(), 1) ** -0.5
-        self.system = system * self.scaling * self.scaling[:, None] + 1e-15 * np.eye(len(v))
+        self.solve = solver(system, self.jacobian, point.prices / self.room)
         self.barriers = len(self.room) + sum(x.dual[..., 0].size for x in self.locals)
         paired = sum(np.einsum("pii->", x.dual).real for x in self.locals)
         self.complementarity = float(paired + point.prices @ self.room)
         self.error = float(sum(abs(x.slack - x.dual).sum() for x in self.locals))
+        self.residual = self.pull + point.prices @ self.jacobian
+        # How far the states are from giving the statistics, if that is more than rounding.
+        self.unmet = max(float(abs(self.residual).sum()) - 1e-3 * problem.scale - 1e-12, 0)
 
     def violation(self) -> float:
         """About what it costs to mend the inequalities that fail."""
@@ -290,7 +292,7 @@ class _Linearised:
         pushed = [x.pushed(centre) for x, centre in zip(self.locals, centres, strict=True)]
         for local, push in zip(self.locals, pushed, strict=True):
             local.gather(push, target)
-        dv = self.scaling * np.linalg.solve(self.system, self.scaling * target)
+        dv = self.solve(target)
         steps = [x.step(c, p, dv) for x, c, p in zip(self.locals, centres, pushed, strict=True)]
         room = self.jacobian @ dv
         price_step = (products - prices * room) / self.room - prices
@@ -306,7 +308,7 @@ class _Linearised:
         affine = self._step([0 * x.identity for x in self.locals], 0 * self.room)
         reach = 1 / max(affine.speed, 1)
         aim = min(max((1 - reach) ** 2, 0.03), 0.9) * self.complementarity
-        aim = max(aim, min(0.1 * self.error, self.complementarity), 0.3 * goal)
+        aim = max(aim, min(0.1 * (self.error + self.unmet), self.complementarity), 0.3 * goal)
         mu = aim / self.barriers
         centres = [
             mu * x.identity - reach * hermitian(e @ dual)
@@ -324,7 +326,7 @@ class _Linearised:
             inverse = np.linalg.inv(x.root)
             states.append(hermitian(state + length * x.root @ e @ dagger(x.root)))
             duals.append(hermitian(dagger(inverse) @ (x.dual + length * dual) @ inverse))
-        miss = abs((self.pull + point.prices @ self.jacobian) @ affine.dv)
+        miss = abs(self.residual @ affine.dv) + self.unmet
         moved = Point(
             point.v + length * step.dv, states, duals, point.prices + length * step.prices
         )
