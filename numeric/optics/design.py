@@ -7,6 +7,7 @@ from math import exp, log, sqrt
 
 import numpy as np
 
+from certify.kernel.model.receiver import MULTI
 from numeric.optics.draft import Draft, Setting, Task, draft_of
 from numeric.optics.station import Run, Station
 from numeric.presets.base import Design
@@ -55,8 +56,10 @@ class Landscape:
         self.names = [name for name in names if name != f"{SHARE}[1]"]
         if task.finite:
             self.names += [ORDER] * (task.alpha is None) + [TILT] * task.test.tilted
-        else:  # an endless run only gains as its tests get rarer
-            self.names = [name for name in self.names if name in (SIGNAL, DECOY, "mean_pairs")]
+        else:  # an endless run gains as its tests get rarer, unless its flags need both bases
+            flagged = (MULTI, None) in station.rounds.bob.outcomes
+            kept = (SIGNAL, DECOY, "mean_pairs", *["p_z"] * flagged)
+            self.names = [name for name in self.names if name in kept]
         self._drafts: dict[tuple[float, ...], Draft] = {}
         self._last: Draft | None = None
 
@@ -81,7 +84,8 @@ class Landscape:
             point[SIGNAL] = log(min(0.8 * run.gain, 0.5))
             run = self.setting(point).run
         if not task.finite:
-            return point | dict.fromkeys(("p_z", *shares), _BOX["p_z"][0]) | {DECOY: -3.0}
+            rare = dict.fromkeys(("p_z", *shares), _BOX["p_z"][0])
+            return point | rare | {DECOY: -3.0} | ({"p_z": -3.0} if "p_z" in self.names else {})
         security = -log_of(task.block.secrecy)
         small = min(security / (task.block.n * run.gain), 1e-2)
         point["p_z"] = min(log(small) / 4 + 0.9, 0)

@@ -131,7 +131,8 @@ def solve(problem: Problem, accuracy: float, start: Point | None = None) -> Solu
     found = _follow(problem, _start(problem, 1), goal, _STEPS)
     if found.gap <= 100 * goal:
         return found
-    return min(found, _follow(problem, _start(problem, 1e4), goal, _STEPS), key=lambda x: x.gap)
+    again = _follow(problem, _start(problem, 1e4), goal, _STEPS, careful=True)
+    return min(found, again, key=lambda x: x.gap)
 
 
 def _start(problem: Problem, loose: float) -> Point:
@@ -150,13 +151,13 @@ def _room(problem: Problem, v: Array) -> tuple[Array, Array, Array]:
     return np.concatenate([problem.rows @ v, x - _FLOOR, problem.objective.room(u)]), u, x
 
 
-def _follow(problem: Problem, point: Point, goal: float, steps: int) -> Solution:
+def _follow(problem: Problem, point: Point, goal: float, steps: int, careful: bool = False) -> Solution:
     best, midway, progress = Solution(point, -np.inf, np.inf, 0, point), point, 0
     faults = suppress(FloatingPointError, OverflowError, np.linalg.LinAlgError)
     with faults, np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
         for count in range(steps):
             here = _Linearised(problem, point)
-            following, miss = here.advance(goal)
+            following, miss = here.advance(goal, careful)
             gap = here.complementarity + here.error + miss + here.violation()
             if here.complementarity > 0.03 * problem.scale:
                 midway = point
@@ -279,8 +280,11 @@ class _Linearised:
         self.complementarity = float(paired + point.prices @ self.room)
         self.error = float(sum(abs(x.slack - x.dual).sum() for x in self.locals))
         self.residual = self.pull + point.prices @ self.jacobian
-        # How far the states are from giving the statistics, if that is more than rounding.
+        # How far the states are from giving the statistics: in all, and the rarest for its size.
+        sizes = abs(slope @ chain) + point.prices @ abs(self.jacobian) + 1e-9 * problem.scale
+        off = (abs(self.residual[:count]) / (sizes[:count] + 1e-15)).max()
         self.unmet = max(float(abs(self.residual).sum()) - 1e-3 * problem.scale - 1e-12, 0)
+        self.rare = problem.scale * max(float(off) - 0.3, 0)
 
     def violation(self) -> float:
         """About what it costs to mend the inequalities that fail."""
@@ -302,13 +306,15 @@ class _Linearised:
             speeds.append(abs(exponents @ (self.chain @ dv)).max() / 2)
         return _Step(dv, price_step, room, steps, max(speeds))
 
-    def advance(self, goal: float) -> tuple[Point, float]:
+    def advance(self, goal: float, careful: bool) -> tuple[Point, float]:
         """Mehrotra's step, and how much the statistics' misfit is worth."""
         point = self.point
         affine = self._step([0 * x.identity for x in self.locals], 0 * self.room)
         reach = 1 / max(affine.speed, 1)
         aim = min(max((1 - reach) ** 2, 0.03), 0.9) * self.complementarity
-        aim = max(aim, min(0.1 * (self.error + self.unmet), self.complementarity), 0.3 * goal)
+        # A barrier that falls before the equations are met jams the method.
+        behind = self.error + self.unmet + careful * self.rare
+        aim = max(aim, min(0.1 * behind, self.complementarity), 0.3 * goal)
         mu = aim / self.barriers
         centres = [
             mu * x.identity - reach * hermitian(e @ dual)
@@ -326,7 +332,7 @@ class _Linearised:
             inverse = np.linalg.inv(x.root)
             states.append(hermitian(state + length * x.root @ e @ dagger(x.root)))
             duals.append(hermitian(dagger(inverse) @ (x.dual + length * dual) @ inverse))
-        miss = abs(self.residual @ affine.dv) + self.unmet
+        miss = abs(self.residual @ affine.dv) + self.unmet + self.rare
         moved = Point(
             point.v + length * step.dv, states, duals, point.prices + length * step.prices
         )

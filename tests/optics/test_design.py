@@ -35,7 +35,7 @@ def test_the_asymptotic_rate_is_that_of_the_single_photons():
     found = prove("decoy-bb84", rounds="asymptotic", loss_db=30, dark_count=0, ec_efficiency=1)
     h = -0.01 * log2(0.01) - 0.99 * log2(0.99)
     best = max(1e-3 * mu * (exp(-mu) * (1 - h) - h) for mu in np.linspace(0.1, 1, 901))
-    assert 0.99 * best < found.result.rate < best
+    assert 0.99 * best < found.result.entropy_lower - h * detected < best
 
 
 @pytest.mark.parametrize("error", [0, 1e-6])

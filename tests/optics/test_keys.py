@@ -30,7 +30,6 @@ def test_pairs_on_ideal_detectors_come_close_to_the_squashed_model():
     squashed = prove("optical-bb84", **keys).result.key_length
     for receiver in ("identical", "active"):
         found = prove("bbm92", receiver=receiver, **keys).result.key_length
-        print(receiver, found / squashed)
         assert found == pytest.approx(squashed, rel=0.05)
 
 
@@ -85,5 +84,4 @@ def test_a_laser_agrees_with_the_same_source_written_as_one_matrix(monkeypatch):
     sides, choi = _as_one_matrix()
     plain = {"protocol": pairs | sides, "channel": {"matrix": choi}}
     ours, other = (prove(spec, **run).result.key_length for spec in (laser, plain))
-    print(ours, other)
     assert ours == pytest.approx(other, rel=1e-4)
