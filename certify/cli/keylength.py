@@ -103,7 +103,8 @@ def _pooling(claim: FiniteClaim, tally: Tally) -> list[str]:
     return [
         f"the table pools labels of different weights in {named(pooled)}, so each such round got "
         "the least of them, which can cost the whole key. Count every label: a table by basis "
-        "also needs the detections in unequal bases, as Z/X, and the pulses sent. Or certify this "
+        "also needs the detections in unequal bases, as Z/X, and the pulses sent. For a laser, "
+        "`--monitor sifted` makes a certificate for later runs that needs neither. Or certify this "
         "one run with `certify prove SPEC --counts FILE`"
     ] * bool(pooled)
 

@@ -8,7 +8,7 @@ from certify.files.text import quoted
 from certify.kernel.model.claim import Claim, FiniteClaim
 from certify.kernel.model.receiver import IDENTICAL
 from certify.kernel.verify import Proof
-from certify.words.claims import fixed_tests, has_coin
+from certify.words.claims import fixed_tests, has_coin, observed
 from certify.words.devices import receivers, sent, source_of
 from certify.words.figures import at_least, at_most, brief, nearly, share_of_key
 from certify.words.observed import impossible_counts, seen_in, shannon_limit
@@ -26,6 +26,8 @@ def proof_cautions(proof: Proof) -> Iterator[str]:
             "NO ATTACK ON THIS MODEL GIVES THESE COUNTS, so the devices or the counts are not as "
             f"stated, and the key must not be used ({impossible})"
         )
+    else:
+        yield from _decoys(proof)
     yield from _lever(proof)
     yield from _abort(proof)
     yield from _leak(proof)
@@ -34,6 +36,19 @@ def proof_cautions(proof: Proof) -> Iterator[str]:
     if isinstance(claim, FiniteClaim):
         yield from _finite(claim)
     yield from _devices(claim)
+
+
+def _decoys(proof: Proof) -> Iterator[str]:
+    test, source = observed(proof.claim), source_of(proof.claim)
+    if test and source and source.g2 is None:
+        from certify.counts.linearity import bright_decoys
+
+        for mu, excess in bright_decoys(source, proof.rounds, test.counters):
+            yield (
+                f"the intensity {brief(mu, nearly)} was detected {excess:.1%} more often than loss "
+                "alone explains: an attack can do that, but a wrong intensity is likelier, and it "
+                "would overstate the key"
+            )
 
 
 def _lever(proof: Proof) -> Iterator[str]:

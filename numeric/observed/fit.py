@@ -9,7 +9,7 @@ from numeric.observed.attacks import Attacks
 from numeric.solver.arrays import Array
 from numeric.solver.objectives import free_scores, plus_linear
 
-REFUSED, UNLIKELY = 1e-9, 1e-3  # chances of so bad a fit
+REFUSED, UNLIKELY = 1e-6, 1e-2  # bounds on the chance of so bad a fit, which is far smaller
 _EMPTY = 1e-3  # stands for a count of zero, which would leave its score without a best value
 _NATS = 1e-4  # to which the likelihood is found
 

@@ -19,6 +19,7 @@ from numeric.solver import many
 from numeric.solver.arrays import LN2
 from numeric.solver.entropy import VON_NEUMANN
 from numeric.solver.objectives import free_scores, plus_linear
+from numeric.spec.keys import SIFTED
 from numeric.spec.model import Spec
 
 _BEND = 1e-8  # an endless run's scores may have no best value; this much curvature gives one
@@ -35,7 +36,7 @@ class Task:
 
     @classmethod
     def of(cls, spec: Spec) -> Self:
-        every = spec.rounds is not None or spec.monitor == "all"
+        every = spec.monitor == "all" if spec.rounds is None else spec.monitor != SIFTED
         return cls(Block.of(spec), acceptance_of(spec), spec.alpha, every)
 
     @property
@@ -67,7 +68,8 @@ class Setting:
     def layout(self) -> Layout:
         run, task, honest = self.run, self.task, self.statistics()
         # Labels that are not watched share one score.
-        watched = honest.is_test | task.all_labels
+        is_key = np.isin(honest.labels, run.devices.rounds.key_labels)
+        watched = honest.is_test | task.all_labels | (is_key & task.finite)
         counters = np.where(watched, watched.cumsum() - 1, watched.sum())
         members = np.eye(counters.max() + 1)[counters]
         objective = free_scores(np.zeros(members.shape[1]))

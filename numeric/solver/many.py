@@ -151,7 +151,9 @@ def _room(problem: Problem, v: Array) -> tuple[Array, Array, Array]:
     return np.concatenate([problem.rows @ v, x - _FLOOR, problem.objective.room(u)]), u, x
 
 
-def _follow(problem: Problem, point: Point, goal: float, steps: int, careful: bool = False) -> Solution:
+def _follow(
+    problem: Problem, point: Point, goal: float, steps: int, careful: bool = False
+) -> Solution:
     best, midway, progress = Solution(point, -np.inf, np.inf, 0, point), point, 0
     faults = suppress(FloatingPointError, OverflowError, np.linalg.LinAlgError)
     with faults, np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):

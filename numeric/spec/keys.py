@@ -13,6 +13,7 @@ from numeric.spec.reading import Key, Reader
 from numeric.spec.synonyms import suggest_key
 from numeric.spec.units import BIT, DECIBEL, DECIBEL_PER_KM, DEGREE, HERTZ, KILOMETRE, SECOND
 
+SIFTED = "sifted"
 EXPECTED = "expected"
 METHODS = ("direct", "algorithm-1", "algorithm-2")
 
@@ -113,8 +114,9 @@ _TABLE = (
         within="[0, inf)", unit=BIT),
     Key("alpha", "run", "number", "Rényi order of weighted-renyi; optimised if left out",
         within="(1, 2)"),
-    Key("monitor", "run", "choice", "the labels whose probabilities an asymptotic claim fixes",
-        "tests", choices=("tests", "all")),
+    Key("monitor", "run", "choice",
+        "the labels that an asymptotic claim fixes, or that an optical key scores apart",
+        "tests", choices=("tests", "all", SIFTED)),
     Key("test", "acceptance", "choice", "the acceptance test; none gives a variable length",
         TESTS[0], choices=TESTS),
     Key("abort_probability", "acceptance", "number",

@@ -41,7 +41,7 @@ class Spec:
     test: str
     abort_probability: Fraction
     alpha: Fraction | None = None
-    monitor: str = "tests"  # the labels that an asymptotic claim holds fixed: tests or all
+    monitor: str = "tests"  # the labels that an asymptotic claim holds fixed, or else sifted
     tolerance: Fraction | None = None
     max_tests: TestCount | None = None
     fixed_tests: TestCount | None = None

@@ -8,7 +8,7 @@ from certify.format.statement import ASYMPTOTIC
 from certify.kernel.model.acceptance import Inequality
 from certify.kernel.model.claim import EAT_RENYI, WEIGHTED_RENYI
 from certify.kernel.model.rounds import Rounds
-from numeric.spec.keys import EXPECTED, KEYS
+from numeric.spec.keys import EXPECTED, KEYS, SIFTED
 from numeric.spec.length import stated_rounds
 from numeric.spec.model import Json
 from numeric.spec.settings import Settings
@@ -17,7 +17,7 @@ from numeric.spec.values import only, without_percent
 INEQUALITIES = "acceptance.inequalities"
 _HOMES = {
     "alpha": "the weighted-renyi bound",
-    "monitor": "an asymptotic run",
+    "monitor": "an asymptotic run, or an optical protocol",
     "tolerance": "the ball test",
     "max_tests": "the ball test, or the threshold test and eat-renyi",
     "fixed_tests": "the ball test and eat-renyi",
@@ -42,6 +42,10 @@ def run_fields(settings: Settings, optical: bool) -> Json:
         _check_optical(settings, rounds != ASYMPTOTIC)
     if rounds == ASYMPTOTIC:
         return fields | _asymptotic(settings, optical)
+    if optical and "monitor" in settings:
+        if (monitor := settings.get("monitor")) == "tests":
+            raise settings.error("monitor", f"a finite key needs its key rounds too; use {SIFTED}")
+        fields["monitor"] = monitor
     return fields | _finite(settings, int(rounds))
 
 
@@ -65,6 +69,9 @@ def _asymptotic(settings: Settings, optical: bool) -> Json:
     # Decoys work through the rates of all labels.
     defaults = {"method": None, "monitor": "all" if optical else None}
     fields = {name: settings.get(name, default) for name, default in defaults.items()}
+    if fields["monitor"] == SIFTED:
+        settings.refuse("monitor", f"{SIFTED} goes with a finite run; use tests or all")
+        fields["monitor"] = "all"
     settings.ignore(settings.unused("run", "acceptance"), "the run is asymptotic")
     return fields | {"rounds": None, "bound": ASYMPTOTIC, "test": "none"}
 

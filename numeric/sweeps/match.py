@@ -7,7 +7,7 @@ from math import ceil
 
 from certify import __version__
 from certify.certificate import Result
-from certify.kernel.model.acceptance import Ball, Linear, Observed, Threshold
+from certify.kernel.model.acceptance import Ball, Linear, Observed, Threshold, VariableLength
 from certify.kernel.model.claim import AsymptoticClaim, FiniteClaim, RenyiBound
 from certify.kernel.model.honest import HonestRun
 from certify.words.observed import impossible_counts
@@ -15,7 +15,7 @@ from numeric.acceptance.choice import acceptance_of
 from numeric.bounds.block import Block
 from numeric.presets.base import Design
 from numeric.search.search import arithmetic
-from numeric.spec.keys import EXPECTED
+from numeric.spec.keys import EXPECTED, SIFTED
 from numeric.spec.model import Spec
 
 Checks = Iterator[tuple[str, bool]]
@@ -88,6 +88,11 @@ def _run(spec: Spec, claim: FiniteClaim, leak_bits: int | None) -> Checks:
 def _test(spec: Spec, claim: FiniteClaim, honest: HonestRun) -> Checks:
     test = claim.acceptance
     yield "test", test.kind == spec.test
+    if spec.monitor == SIFTED and isinstance(test, VariableLength | Threshold):
+        rounds = honest.rounds
+        weights = test.weights if isinstance(test, VariableLength) else test.inequality.weights
+        others = set(rounds.labels) - {*rounds.tests, *rounds.key_labels}
+        yield "monitor", len({weights[label] for label in others}) <= 1
     if isinstance(test, Linear):
         yield "inequalities", test.inequalities == spec.inequalities
     if isinstance(test, Ball):

@@ -93,5 +93,5 @@ def test_bright_pulses_earn_nothing(photons, turn):
 
 def test_with_no_decoy_splitting_leaves_no_key():
     # Two or more photons, 9% of the pulses, can give all of the 0.5% that are detected.
-    with pytest.raises(NoKey, match="0 bits of proved entropy.*add a decoy"):
+    with pytest.raises(NoKey, match=r"0 bits of proved entropy.*add a decoy"):
         prove("decoy-bb84", intensities=[0.5], p_z=0.9, loss_db=20, dark_count=0, rounds=10**14)

@@ -35,13 +35,20 @@ def test_the_asymptotic_rate_is_that_of_the_single_photons():
     found = prove("decoy-bb84", rounds="asymptotic", loss_db=30, dark_count=0, ec_efficiency=1)
     h = -0.01 * log2(0.01) - 0.99 * log2(0.99)
     best = max(1e-3 * mu * (exp(-mu) * (1 - h) - h) for mu in np.linspace(0.1, 1, 901))
-    assert 0.99 * best < found.result.entropy_lower - h * detected < best
+    assert found.result.key_rate == pytest.approx(best, rel=5e-3)
 
 
 @pytest.mark.parametrize("error", [0, 1e-6])
 def test_a_link_with_no_noise_gives_nearly_all_of_its_single_photons(error):
     found = bits(rounds=10**12, loss_db=20, misalignment=error, dark_count=0, receiver="passive")
     assert 0.9 < found / (10**10 / exp(1)) < 1
+
+
+@pytest.mark.parametrize("p_z", [0.9, 0.999])
+def test_rare_tests_do_not_jam_the_search_for_pairs(p_z):
+    keys = {"p_z": p_z, "mean_pairs": 0.05, "loss_db": 30, "rounds": "asymptotic"}
+    ideal, passive = (prove("bbm92", receiver=x, **keys) for x in ("identical", "passive"))
+    assert passive.result.key_rate == pytest.approx(ideal.result.key_rate, rel=0.02)
 
 
 def test_seventy_decibels():
@@ -60,7 +67,7 @@ def test_the_advised_rounds_give_a_key():
 def test_the_advice_names_dark_counts_and_a_loss_that_gives_a_key():
     keys = FIXED | {"rounds": 10**12, "dark_count": 1e-5}
     # Dark counts give 2e-5 a round, and the light 0.38e-5.
-    with pytest.raises(NoKey, match="No number of rounds.*about 84% of the key's") as refusal:
+    with pytest.raises(NoKey, match=r"No number of rounds.*about 84% of the key's") as refusal:
         bits(loss_db=50, **keys)
     less = float(re.search(r"About (\S+) dB less", str(refusal.value))[1])
     assert bits(loss_db=50 - less, **keys) > 0

@@ -28,9 +28,9 @@ def test_pairs_on_ideal_detectors_come_close_to_the_squashed_model():
     keys = {"p_z": 0.9, "mean_pairs": 0.02, "loss_db": 20, "rounds": 10**10, "test": "none"}
     keys |= {"detector_efficiency": 1, "dark_count": 0}
     squashed = prove("optical-bb84", **keys).result.key_length
-    for receiver in ("identical", "active"):
+    for receiver, within in (("identical", 1e-5), ("passive", 3e-3), ("active", 0.03)):
         found = prove("bbm92", receiver=receiver, **keys).result.key_length
-        assert found == pytest.approx(squashed, rel=0.05)
+        assert found == pytest.approx(squashed, rel=within)
 
 
 LEVELS, SHARES, P_Z, ETA, ERROR = (0.4, 0.1), (0.75, 0.25), 0.8, 0.1, 0.02
