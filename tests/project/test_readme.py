@@ -8,18 +8,22 @@ from numeric import prove
 from tests.support import guides
 
 README = (guides.ROOT / "README.md").read_text("utf-8")
+BITS = r"key length +([\d,]+) bits"
 RATES = re.findall(r"^\| `(\S+) (--.*?)` \| ([\d,]+) \| ([\d,]+|none) \|$", README, re.MULTILINE)
 
 
 def test_every_row_of_what_it_does_runs(tmp_path):
     first = re.search(r"\.venv/bin/(certify prove .*?) &&", README)[1]
     rows = re.findall(r"`(certify [a-z]+[^`…]*)`", README)
-    assert len(rows) >= 7
+    assert len(rows) >= 9
+    rows = [row for row in rows if "data-sheet" not in row]  # it is slow, and its guide runs it
     rows = [row + "  # exit 1" * row.startswith("certify audit") for row in rows]
-    guides.run_commands(
+    printed = guides.run_commands(
         "\n".join([first, *rows]), tmp_path, copy=("examples", "certificates/gallery")
     )
     assert (tmp_path / "report.html").exists()
+    shown, found = (int(re.search(BITS, x)[1].replace(",", "")) for x in (README, printed))
+    assert found == pytest.approx(shown, rel=1e-4)
 
 
 @pytest.mark.parametrize("row", range(3))
