@@ -12,7 +12,7 @@ from certify.format.numbers import rounded_down
 from certify.words.figures import at_least
 from numeric.api import prove_spec
 from numeric.errors import NoKey
-from numeric.spec.devices.ranges import Open
+from numeric.presets.devices.ranges import Open
 from numeric.spec.model import Spec
 
 ALL = "all"

@@ -13,9 +13,9 @@ from flint import arb
 from certify.kernel.model.acceptance import Weights
 from numeric.acceptance.caps import cap_tail, excess
 from numeric.errors import NoKey
+from numeric.keys.table import EXPECTED
 from numeric.solver.arrays import Array
 from numeric.solver.problem import Objective
-from numeric.spec.keys import EXPECTED
 from numeric.spec.model import Json, TestCount
 
 SAFETY = 1 - 1e-6  # of the budget is spent, so that rounding cannot overdraw it

@@ -7,10 +7,10 @@ from certify import limits
 from certify.errors import InputError
 from certify.files.text import quoted
 from numeric.audit.figure import Measure, unit_named
-from numeric.spec import cells
-from numeric.spec.keys import KEYS, find_key
-from numeric.spec.synonyms import letters
-from numeric.spec.units import PERCENT, unit_of
+from numeric.keys import cells
+from numeric.keys.synonyms import letters
+from numeric.keys.table import KEYS, find_key
+from numeric.keys.units import PERCENT, unit_of
 
 ID, SPEC, RATE, LENGTH, UNIT = "id", "spec", "claimed_rate", "claimed_length", "unit"
 KNOWN = (ID, SPEC, RATE, LENGTH, UNIT, *KEYS)

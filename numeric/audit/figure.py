@@ -10,7 +10,7 @@ from certify import limits
 from certify.errors import InputError
 from certify.files.tables import parse_cell
 from certify.files.text import quoted
-from numeric.spec.units import BIT, BIT_RATE, PERCENT, is_arithmetic
+from numeric.keys.units import BIT, BIT_RATE, PERCENT, is_arithmetic
 
 
 class Measure(StrEnum):

@@ -11,9 +11,9 @@ from certify.errors import InputError
 from certify.files.text import quoted
 from numeric.audit.columns import ID, LENGTH, RATE, SPEC, UNIT, Column, is_key, is_number
 from numeric.audit.figure import Figure, Measure, read_figure
+from numeric.keys import cells
+from numeric.keys.table import KEYS, find_key
 from numeric.presets.choice import PRESETS
-from numeric.spec import cells
-from numeric.spec.keys import KEYS, find_key
 from numeric.spec.load import load_spec
 from numeric.spec.model import Spec
 from numeric.sweeps import grid

@@ -6,10 +6,10 @@ from difflib import get_close_matches
 
 from numeric.audit.columns import KNOWN, LENGTH, NOTE, RATE, UNIT, is_unit
 from numeric.audit.figure import unit_named
+from numeric.keys.synonyms import meanings
+from numeric.keys.table import KEYS
+from numeric.keys.units import split_header
 from numeric.presets.choice import PRESETS
-from numeric.spec.keys import KEYS
-from numeric.spec.synonyms import meanings
-from numeric.spec.units import split_header
 
 # What papers call these keys. Carried through, such a column would leave a default in its place.
 _OTHER_NAMES = {

@@ -6,7 +6,7 @@ from certify.files.text import plain
 from numeric.audit.judge import Finding
 from numeric.audit.records import figures, readings, tally
 from numeric.audit.table import Claims
-from numeric.spec.keys import KEYS
+from numeric.keys.table import KEYS
 
 _HEADER = ("verdict", "claimed", "certified", "shortfall", "limit")
 _DEVICE = ("channel", "detectors")

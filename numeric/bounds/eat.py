@@ -19,12 +19,12 @@ from numeric.bounds.matrices import Rows
 from numeric.bounds.posing import Posed, at_statistics, problem_of
 from numeric.bounds.run import Run
 from numeric.errors import NoKey
+from numeric.keys.table import EXPECTED
 from numeric.solver.arrays import Array
 from numeric.solver.decimals import floats, round_down, texts
 from numeric.solver.objectives import bracketed_scores
 from numeric.solver.pattern import Pattern
 from numeric.solver.problem import Objective
-from numeric.spec.keys import EXPECTED
 from numeric.spec.model import Json
 
 

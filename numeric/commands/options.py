@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from certify.errors import InputError
 from certify.files.text import quoted
-from numeric.spec.keys import KEYS, SPELLINGS
-from numeric.spec.lists import NO_RANGE
-from numeric.spec.reading import Key
-from numeric.spec.synonyms import suggest_key
-from numeric.spec.units import unit_of
+from numeric.keys.lists import NO_RANGE
+from numeric.keys.reading import Key
+from numeric.keys.synonyms import suggest_key
+from numeric.keys.table import KEYS, SPELLINGS
+from numeric.keys.units import unit_of
 
 if TYPE_CHECKING:
     from certify.signing import PrivateKey

@@ -11,6 +11,7 @@ from certify.kernel.model.claim import Setup
 from certify.kernel.model.optical import Optical
 from certify.kernel.model.receiver import Receiver
 from certify.kernel.model.rounds import Rounds
+from numeric import hints
 from numeric.acceptance.variable import VariableLength
 from numeric.bounds import rounding
 from numeric.bounds.base import Draft
@@ -18,7 +19,7 @@ from numeric.bounds.block import Block
 from numeric.bounds.matrices import state_rows
 from numeric.bounds.renyi import WeightedRenyi
 from numeric.bounds.run import Run
-from numeric.optics import cover, hints
+from numeric.optics import cover
 from numeric.optics.devices import blocks_of, devices_of
 from numeric.optics.pose import Goal, Layout
 from numeric.optics.witness import settle

@@ -13,7 +13,7 @@ from certify.kernel.model.protocol import Range, Side
 from certify.kernel.model.receiver import Receiver, Squashing
 from certify.kernel.model.rounds import Indices, Rounds
 from certify.kernel.model.source import Source, single_photon_ends
-from numeric.optics import hints
+from numeric import hints
 from numeric.solver.arrays import Array, dagger, real_if_exactly, to_array
 
 _RANK = 1e-14

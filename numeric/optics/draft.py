@@ -12,6 +12,7 @@ from numeric.acceptance.choice import acceptance_of
 from numeric.acceptance.variable import VariableLength
 from numeric.bounds.block import Block
 from numeric.bounds.renyi import renyi_cost
+from numeric.keys.table import SIFTED
 from numeric.optics import cover
 from numeric.optics.pose import Goal, Layout
 from numeric.optics.station import Run
@@ -19,7 +20,6 @@ from numeric.solver import many
 from numeric.solver.arrays import LN2
 from numeric.solver.entropy import VON_NEUMANN
 from numeric.solver.objectives import free_scores, plus_linear
-from numeric.spec.keys import SIFTED
 from numeric.spec.model import Spec
 
 _BEND = 1e-8  # an endless run's scores may have no best value; this much curvature gives one

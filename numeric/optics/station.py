@@ -19,7 +19,7 @@ from certify.kernel.model.protocol import Range
 from certify.kernel.model.receiver import LOST, Receiver
 from certify.kernel.model.rounds import Rounds
 from certify.kernel.model.source import Source
-from numeric.optics import hints
+from numeric import hints
 from numeric.optics.cover import WHOLE
 from numeric.optics.devices import Blocks, Devices, blocks_of, devices_of
 from numeric.presets.base import Design

@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 
 from certify.kernel.model.optical import BBM92
 from numeric.presets.base import Json, Keys
+from numeric.presets.devices.ranges import designed
+from numeric.presets.devices.receiver import is_written_out, receivers, written_receivers
 from numeric.presets.figures import ARMS
 from numeric.presets.optics import OpticalPreset, p_z_bob, with_both_bases
-from numeric.spec.devices.ranges import designed
-from numeric.spec.devices.receiver import is_written_out, receivers, written_receivers
 
 
 class Bbm92(OpticalPreset):

@@ -7,8 +7,8 @@ from certify import limits
 from certify.format.numbers import rational_text
 from certify.kernel.model.optical import DECOY
 from numeric.presets.base import Json, Keys
+from numeric.presets.devices.ranges import Open, distribution, with_ranges
 from numeric.presets.optics import SHARES, OpticalPreset
-from numeric.spec.devices.ranges import Open, distribution, with_ranges
 
 WEAKEST = Fraction(1, 1000)  # a modulator cannot make a true vacuum
 _BASES = {"Z": f"{SHARES}_z", "X": f"{SHARES}_x"}

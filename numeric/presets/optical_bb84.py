@@ -9,10 +9,10 @@ from certify.kernel.balls.scalar import ball
 from certify.kernel.exact.field import exact
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.claim import Setup
+from numeric.keys.values import matrix_texts
 from numeric.presets.base import Channel, Design, Json, Keys, stated
 from numeric.presets.figures import ARMS, arms, rounded
 from numeric.presets.qudits import P_Z, Qudits
-from numeric.spec.values import matrix_texts
 
 
 class OpticalBb84(Qudits):

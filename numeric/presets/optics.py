@@ -8,17 +8,17 @@ from certify.format.numbers import rational_text
 from certify.format.setup import PRESET
 from certify.kernel.model.claim import Setup
 from numeric.presets.base import Channel, Design, Family, Json, Keys, Preset
-from numeric.presets.qudits import P_Z
-from numeric.spec.devices.bench import FORMS
-from numeric.spec.devices.link import LINK_KEYS, link_field
-from numeric.spec.devices.ranges import Open, chosen, designed, filled
-from numeric.spec.devices.receiver import (
+from numeric.presets.devices.bench import FORMS
+from numeric.presets.devices.link import LINK_KEYS, link_field
+from numeric.presets.devices.ranges import Open, chosen, designed, filled
+from numeric.presets.devices.receiver import (
     DEFAULTS,
     RECEIVER_KEYS,
     is_written_out,
     receivers,
     written_receivers,
 )
+from numeric.presets.qudits import P_Z
 
 SHARES = "intensity_probabilities"
 

@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from certify.format.numbers import rational_text
 from certify.kernel.model.optical import SINGLE_PHOTON
 from numeric.presets.base import Json, Keys
+from numeric.presets.devices.ranges import with_ranges
 from numeric.presets.optics import OpticalPreset
-from numeric.spec.devices.ranges import with_ranges
 
 
 class SinglePhotonBb84(OpticalPreset):

@@ -9,14 +9,14 @@ from certify.kernel.model.optical import Optical
 from certify.kernel.model.presets import Preset
 from certify.kernel.model.protocol import Protocol, check_side, dimension_of
 from certify.kernel.model.rounds import check_protocol
+from numeric.keys.values import ket_texts, magnitude, matrix_texts
 from numeric.presets.choice import PRESETS
+from numeric.presets.devices.link import LINK_KEYS, link_field
 from numeric.presets.figures import LOSS_KEYS, loss, rounded
-from numeric.spec.devices.link import LINK_KEYS, link_field
 from numeric.spec.frequencies import fitted_state
 from numeric.spec.mend import mended
 from numeric.spec.model import Json
 from numeric.spec.settings import Settings
-from numeric.spec.values import ket_texts, magnitude, matrix_texts
 
 KRAUS_PRODUCTS = 2 * 10**6
 _FORMS = ("channel.ket", "channel.matrix", "channel.kraus", "channel.frequencies")

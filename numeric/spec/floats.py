@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from certify.kernel.exact.field import ZERO, Exact, exact, zeta
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.protocol import Operator, Outcome, dimension_of, projector
-from numeric.spec.values import hermitian_part
+from numeric.keys.values import hermitian_part
 
 Complex = NDArray[np.complex128]
 NOISE = 2e-12  # figures that are this close are taken to be meant as equal

@@ -16,10 +16,10 @@ from certify.format.statement import ASYMPTOTIC
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.protocol import Pair, outcome_name
 from certify.kernel.model.rounds import Cell, Rounds
+from numeric.keys.values import only
 from numeric.spec.mend import mended
 from numeric.spec.settings import Settings
 from numeric.spec.totals import levelled, misfit, split
-from numeric.spec.values import only
 
 MISFIT = 1e-3
 SAMPLE = 10**4  # a small table of a laboratory

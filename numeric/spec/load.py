@@ -24,10 +24,10 @@ from certify.kernel.model.protocol import Protocol, dimension_of
 from certify.kernel.model.receiver import LOST
 from certify.kernel.verify import PRECISION_LOCK
 from certify.work import precisions
+from numeric.keys.table import KEYS
 from numeric.presets.choice import PRESETS, family_of
 from numeric.spec.channel import honest_field
-from numeric.spec.devices.corners import check_corners
-from numeric.spec.keys import KEYS
+from numeric.spec.corners import check_corners
 from numeric.spec.length import sifted_rounds
 from numeric.spec.model import Json, Spec
 from numeric.spec.protocol import protocol_field

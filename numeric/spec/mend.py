@@ -10,7 +10,7 @@ from certify.kernel.balls.matrix import certainly_positive
 from certify.kernel.balls.scalar import lower
 from certify.kernel.exact.field import Exact, exact, zeta
 from certify.kernel.exact.matrix import Matrix
-from numeric.spec.values import distance, hermitian_part
+from numeric.keys.values import distance, hermitian_part
 
 ROUNDING = 0.005  # the largest fault that counts as rounding: a few entries of three decimals
 PLACES = 18

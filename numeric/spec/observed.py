@@ -15,7 +15,7 @@ from certify.kernel.model.optical import Optical
 from certify.kernel.model.receiver import IDENTICAL
 from certify.kernel.model.rounds import Rounds
 from certify.words.observed import shannon_limit, tested_error_rate
-from numeric.spec.devices.receiver import DEFAULTS, check_identical
+from numeric.presets.devices.receiver import DEFAULTS, check_identical
 from numeric.spec.length import stated_rounds
 from numeric.spec.model import Json, Spec
 from numeric.spec.settings import Settings

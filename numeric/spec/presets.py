@@ -13,14 +13,14 @@ from certify.kernel.exact.field import Exact, zeta
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.optical import Optical
 from certify.kernel.model.protocol import Outcome, Protocol
+from numeric.keys.table import KEYS, parse_value
+from numeric.keys.toml_text import listed, setting, text, toml
+from numeric.keys.values import matrix_texts
 from numeric.presets.base import Channel, Json, Preset
 from numeric.presets.choice import PRESETS
-from numeric.spec.devices.writing import device_sections
-from numeric.spec.keys import KEYS, parse_value
+from numeric.presets.devices.writing import device_sections
 from numeric.spec.load import load_spec
 from numeric.spec.settings import Settings
-from numeric.spec.toml_text import listed, setting, text, toml
-from numeric.spec.values import matrix_texts
 
 _LENGTHS = {"duration_s", "sifted_bits"}
 _REQUIRED = ("qber", "mean_photons", "g2")

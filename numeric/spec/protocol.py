@@ -5,13 +5,7 @@ from certify.format.fields import Field
 from certify.format.numbers import rational_text
 from certify.format.optics import PAIR_SOURCE
 from certify.format.setup import ENTANGLED, PREPARED
-from numeric.presets.base import stated
-from numeric.presets.choice import PRESETS
-from numeric.spec.devices.receiver import is_written_out, receivers, written_receivers
-from numeric.spec.devices.signals import SIGNALS, source_fields
-from numeric.spec.model import Json
-from numeric.spec.settings import Settings
-from numeric.spec.values import (
+from numeric.keys.values import (
     distance,
     has_floats,
     hermitian_part,
@@ -20,6 +14,12 @@ from numeric.spec.values import (
     only,
     without_percent,
 )
+from numeric.presets.base import stated
+from numeric.presets.choice import PRESETS
+from numeric.presets.devices.receiver import is_written_out, receivers, written_receivers
+from numeric.presets.devices.signals import SIGNALS, source_fields
+from numeric.spec.model import Json
+from numeric.spec.settings import Settings
 
 FLOAT_ASYMMETRY = 1e-14
 _OUTCOME_KEYS = ("announce", "value", "weight", "ket", "matrix", "remainder")

@@ -8,11 +8,11 @@ from certify.format.statement import ASYMPTOTIC
 from certify.kernel.model.acceptance import Inequality
 from certify.kernel.model.claim import EAT_RENYI, WEIGHTED_RENYI
 from certify.kernel.model.rounds import Rounds
-from numeric.spec.keys import EXPECTED, KEYS, SIFTED
+from numeric.keys.table import EXPECTED, KEYS, SIFTED
+from numeric.keys.values import only, without_percent
 from numeric.spec.length import stated_rounds
 from numeric.spec.model import Json
 from numeric.spec.settings import Settings
-from numeric.spec.values import only, without_percent
 
 INEQUALITIES = "acceptance.inequalities"
 _HOMES = {

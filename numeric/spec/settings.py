@@ -11,11 +11,11 @@ from certify.files.text import quoted
 from certify.files.toml import suggest
 from certify.format.fields import Field
 from certify.format.statement import ASYMPTOTIC
-from numeric.spec.keys import KEYS, SPELLINGS, find_key, parse_value
-from numeric.spec.lists import NO_RANGE
-from numeric.spec.reading import Key, Range, Reader
-from numeric.spec.synonyms import suggest_key
-from numeric.spec.values import as_data
+from numeric.keys.lists import NO_RANGE
+from numeric.keys.reading import Key, Range, Reader
+from numeric.keys.synonyms import suggest_key
+from numeric.keys.table import KEYS, SPELLINGS, find_key, parse_value
+from numeric.keys.values import as_data
 
 SECTIONS = ("protocol", "laser", "detectors", "channel", "run", "acceptance", "observed")
 # The keys that only a spec can hold. They go by their paths, and the others by their names.

@@ -10,10 +10,10 @@ from certify.format.outcomes import read_outcome
 from certify.kernel.exact.field import ZERO
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.protocol import Outcome, Protocol, Side, check_side
+from numeric.keys.values import distance, has_floats, matrix_texts
 from numeric.spec.mend import ROUNDING
 from numeric.spec.model import Json
 from numeric.spec.settings import Settings
-from numeric.spec.values import distance, has_floats, matrix_texts
 
 FLOAT_MISS = 1e-12
 MOST_MOVED = 2e-11

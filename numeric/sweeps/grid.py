@@ -13,11 +13,11 @@ from certify.errors import InputError
 from certify.files.tables import parse_cell
 from certify.files.text import quoted
 from certify.format.numbers import rational_text
-from numeric.spec.keys import SPELLINGS, find_key
-from numeric.spec.lists import NO_RANGE
-from numeric.spec.reading import Key, Range, Reader
-from numeric.spec.units import is_arithmetic, split_unit
-from numeric.spec.values import as_data
+from numeric.keys.lists import NO_RANGE
+from numeric.keys.reading import Key, Range, Reader
+from numeric.keys.table import SPELLINGS, find_key
+from numeric.keys.units import is_arithmetic, split_unit
+from numeric.keys.values import as_data
 
 Value = Fraction | int | str  # a list, a range or a path stands as its text
 Point = Mapping[str, Value]

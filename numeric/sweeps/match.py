@@ -13,9 +13,9 @@ from certify.kernel.model.honest import HonestRun
 from certify.words.observed import impossible_counts
 from numeric.acceptance.choice import acceptance_of
 from numeric.bounds.block import Block
+from numeric.keys.table import EXPECTED, SIFTED
 from numeric.presets.base import Design
 from numeric.search.search import arithmetic
-from numeric.spec.keys import EXPECTED, SIFTED
 from numeric.spec.model import Spec
 
 Checks = Iterator[tuple[str, bool]]

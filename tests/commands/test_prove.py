@@ -11,7 +11,7 @@ import numeric
 from certify.certificate import check_file
 from certify.signing.keys import default_key, load_key
 from certify.signing.sshsig import PublicKey
-from numeric.spec.keys import KEYS
+from numeric.keys.table import KEYS
 from tests.support.cli import certify
 
 QUICK = ("bb84", "--rounds", "1e8", "--qber", "1%", "--p-z", "0.9", "--alpha", "1.0005")

@@ -8,9 +8,9 @@ from certify.counts.misfit import misfit
 from certify.counts.table import parse_tally
 from certify.errors import CertifyError
 from numeric.audit.table import read_claims
-from numeric.spec.cells import column
-from numeric.spec.devices.profile import BINS, read_profile
-from numeric.spec.keys import parse_value
+from numeric.keys.cells import column
+from numeric.keys.table import parse_value
+from numeric.presets.devices.profile import BINS, read_profile
 from numeric.spec.settings import Settings
 from numeric.sweeps import grid
 from tests.counts import test_count_tables as samples

@@ -5,8 +5,7 @@ import pytest
 from scipy.linalg import block_diag
 from scipy.stats import poisson
 
-from numeric import prove
-from numeric.optics import hints
+from numeric import hints, prove
 from tests.support.eve import KETS
 
 # Bits a round, read off the plot of Kamin, Burniston and Tan for a passive receiver.

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from certify.errors import InputError
-from numeric.spec.keys import KEYS, parse_value
+from numeric.keys.table import KEYS, parse_value
 from numeric.spec.load import load_spec
 from numeric.spec.settings import STRUCTURED
 

@@ -9,7 +9,7 @@ import pytest
 
 from certify.errors import InputError
 from numeric.commands import options
-from numeric.spec.keys import parse_value
+from numeric.keys.table import parse_value
 from numeric.spec.load import load_spec
 from numeric.spec.settings import Settings
 

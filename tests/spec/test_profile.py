@@ -7,7 +7,7 @@ from statistics import fmean
 import pytest
 
 from certify.errors import InputError
-from numeric.spec.devices.profile import _binned
+from numeric.presets.devices.profile import _binned
 from numeric.spec.load import load_spec
 
 SPEC = (

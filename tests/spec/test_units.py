@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 from certify.errors import InputError
-from numeric.spec.cells import column
-from numeric.spec.keys import KEYS, parse_value
+from numeric.keys.cells import column
+from numeric.keys.synonyms import suggest_key
+from numeric.keys.table import KEYS, parse_value
+from numeric.keys.units import BIT_RATE, read_quantity
 from numeric.spec.settings import Settings
-from numeric.spec.synonyms import suggest_key
-from numeric.spec.units import BIT_RATE, read_quantity
 from tests.support.cli import certify
 
 SEVERAL = [

@@ -8,8 +8,8 @@ from certify.errors import InputError
 from certify.format.fields import Field
 from certify.format.numbers import exact_text
 from certify.kernel.exact.field import Exact, zeta
+from numeric.keys.reading import Key, Reader
 from numeric.presets.base import Json
-from numeric.spec.reading import Key, Reader
 
 
 def names(field: Field) -> Json:

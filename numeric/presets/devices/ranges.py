@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from certify.format.numbers import rational_text
+from numeric.keys.lists import NO_RANGE
+from numeric.keys.reading import Range
 from numeric.presets.base import Design, Json, Keys
-from numeric.spec.lists import NO_RANGE
-from numeric.spec.reading import Range
 
 FLOAT_MISS = Fraction(1, 10**12)
 

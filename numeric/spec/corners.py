@@ -58,7 +58,7 @@ class _Size:
 
 def check_corners(protocol: Optical, gain: float) -> None:
     """`gain` is the share of the rounds that is detected: it decides how many photons matter."""
-    from numeric.optics import hints  # it imports numpy
+    from numeric import hints  # it imports numpy
 
     def photons(side: Source | Receiver) -> int:
         if isinstance(side, Source):

@@ -10,8 +10,8 @@ from certify.format.optics import WRITTEN_OUT
 from certify.kernel.model.optical import ACTIVE, PASSIVE
 from certify.kernel.model.receiver import IDENTICAL
 from numeric.presets.base import Json, Keys
-from numeric.spec.devices.bench import FIGURES, FORMS, read_bench
-from numeric.spec.devices.ranges import Open, one_each, with_ranges
+from numeric.presets.devices.bench import FIGURES, FORMS, read_bench
+from numeric.presets.devices.ranges import Open, one_each, with_ranges
 
 RANGES = ("efficiency_tolerance", "efficiency_range", "dark_count_tolerance", "dark_count_range")
 RECEIVER_KEYS = ("receiver", "detector_efficiency", "dark_count", *RANGES)

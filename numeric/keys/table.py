@@ -9,9 +9,9 @@ from certify.errors import InputError
 from certify.files.text import quoted
 from certify.format.setup import PRESETS
 from certify.format.statement import ASYMPTOTIC, BOUNDS, TESTS
-from numeric.spec.reading import Key, Reader
-from numeric.spec.synonyms import suggest_key
-from numeric.spec.units import BIT, DECIBEL, DECIBEL_PER_KM, DEGREE, HERTZ, KILOMETRE, SECOND
+from numeric.keys.reading import Key, Reader
+from numeric.keys.synonyms import suggest_key
+from numeric.keys.units import BIT, DECIBEL, DECIBEL_PER_KM, DEGREE, HERTZ, KILOMETRE, SECOND
 
 SIFTED = "sifted"
 EXPECTED = "expected"

@@ -4,10 +4,10 @@ from certify.format.numbers import rational_text
 from certify.format.optics import LINK
 from certify.kernel.model.receiver import IDENTICAL
 from numeric.presets.base import Json, Keys, stated
+from numeric.presets.devices.profile import read_profile
+from numeric.presets.devices.ranges import designed
+from numeric.presets.devices.receiver import identical_detectors
 from numeric.presets.figures import ARMS, LOSS_KEYS, arms, loss, rounded, tan_half, transmittance
-from numeric.spec.devices.profile import read_profile
-from numeric.spec.devices.ranges import designed
-from numeric.spec.devices.receiver import identical_detectors
 
 LINK_KEYS = (*LOSS_KEYS, "loss_profile", "misalignment", "rotation_deg")
 

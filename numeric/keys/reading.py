@@ -12,8 +12,8 @@ from certify import limits
 from certify.errors import InputError
 from certify.files.text import quoted
 from certify.files.toml import suggest
-from numeric.spec.lists import NO_RANGE, split_list
-from numeric.spec.units import (
+from numeric.keys.lists import NO_RANGE, split_list
+from numeric.keys.units import (
     PERCENT,
     Unit,
     is_arithmetic,

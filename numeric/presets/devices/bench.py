@@ -12,11 +12,11 @@ from certify.kernel.exact.field import exact
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.protocol import check_element
 from certify.kernel.model.receiver import LOST, MULTI
+from numeric.keys.table import KEYS
+from numeric.keys.values import distance, hermitian_part, matrix_texts, only, without_percent
 from numeric.presets.base import Json, Keys
-from numeric.spec.devices.entries import figure, ket, names, one_of
-from numeric.spec.devices.ranges import FLOAT_MISS, distribution
-from numeric.spec.keys import KEYS
-from numeric.spec.values import distance, hermitian_part, matrix_texts, only, without_percent
+from numeric.presets.devices.entries import figure, ket, names, one_of
+from numeric.presets.devices.ranges import FLOAT_MISS, distribution
 
 FORMS = ("detectors.elements", "detectors.settings")
 FIGURES = {"efficiency": "detector_efficiency", "dark_count": "dark_count"}

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from certify.errors import InputError
 from certify.files.text import quoted
-from numeric.spec.units import SECOND, read_quantity
+from numeric.keys.units import SECOND, read_quantity
 
 _DAY = 86_400
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,9})?", re.ASCII)

@@ -6,10 +6,10 @@ from typing import Any
 
 from certify.errors import InputError
 from certify.files.text import quoted
-from numeric.spec.keys import KEYS
-from numeric.spec.reading import Key, Reader
-from numeric.spec.synonyms import letters, meanings
-from numeric.spec.units import PERCENT, split_header, unit_of
+from numeric.keys.reading import Key, Reader
+from numeric.keys.synonyms import letters, meanings
+from numeric.keys.table import KEYS
+from numeric.keys.units import PERCENT, split_header, unit_of
 
 _NAMES = {letters(name): key for name, key in KEYS.items()}
 _VAGUE = ("time", "frequency", "angle", "rawkey")  # good for a suggestion, but not sure

@@ -8,11 +8,11 @@ from certify.format.numbers import rational_text
 from certify.format.optics import EMITTER, LASER
 from certify.format.outcomes import read_outcome
 from certify.kernel.model.protocol import check_element
+from numeric.keys.reading import Range
+from numeric.keys.values import only
 from numeric.presets.base import Json, Keys
-from numeric.spec.devices.entries import figure, ket, names, one_of
-from numeric.spec.devices.ranges import distribution, outside, ranged, with_ranges
-from numeric.spec.reading import Range
-from numeric.spec.values import only
+from numeric.presets.devices.entries import figure, ket, names, one_of
+from numeric.presets.devices.ranges import distribution, outside, ranged, with_ranges
 
 SIGNALS = "laser.signals"
 _OWN = ("intensity_tolerance", "intensity_range")

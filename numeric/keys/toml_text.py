@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from certify.format.numbers import rational_text
-from numeric.spec.keys import KEYS
-from numeric.spec.lists import NO_RANGE
+from numeric.keys.lists import NO_RANGE
+from numeric.keys.table import KEYS
 
 
 def setting(name: str, value: Any) -> str:

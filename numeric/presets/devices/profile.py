@@ -12,12 +12,12 @@ from statistics import median
 from certify.errors import InputError
 from certify.files.tables import Table, dialect_of, read_table, with_units
 from certify.files.text import plain, quoted
+from numeric.keys.reading import Reader
+from numeric.keys.table import KEYS
+from numeric.keys.units import PERCENT, split_header, unit_of
 from numeric.presets.base import Keys
+from numeric.presets.devices.times import time_reader
 from numeric.presets.figures import rounded, transmittance
-from numeric.spec.devices.times import time_reader
-from numeric.spec.keys import KEYS
-from numeric.spec.reading import Reader
-from numeric.spec.units import PERCENT, split_header, unit_of
 
 BINS = 24
 MOST_ROWS = 200_000

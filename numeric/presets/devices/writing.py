@@ -7,9 +7,9 @@ from certify.kernel.model.optical import Optical
 from certify.kernel.model.protocol import Outcome
 from certify.kernel.model.receiver import IDENTICAL, Receiver
 from certify.kernel.model.source import Source
+from numeric.keys.toml_text import listed, setting, toml
 from numeric.presets.base import Json, Keys
-from numeric.spec.devices.receiver import RECEIVER_KEYS
-from numeric.spec.toml_text import listed, setting, toml
+from numeric.presets.devices.receiver import RECEIVER_KEYS
 
 
 def device_sections(settings: Keys, protocol: Optical) -> list[list[str]]:
