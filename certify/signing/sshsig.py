@@ -4,6 +4,7 @@ import hashlib
 from base64 import b64decode, b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from certify.signing import PrivateKey, primitives
 from certify.signing.schemes import scheme_of
@@ -80,6 +81,7 @@ def parse_key(blob: bytes) -> PublicKey:
     return PublicKey(blob)
 
 
+@lru_cache(maxsize=1)  # every signature of a long statement needs its hash
 def _signed_data(message: bytes) -> bytes:
     return _MAGIC + pack(*_CONTEXT, hashlib.sha512(message).digest())
 
