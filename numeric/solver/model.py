@@ -136,7 +136,9 @@ class Model:
         if (with_tests, all_labels) not in shape.patterns:
             ones = np.ones(len(shape.alice)), np.ones(len(shape.bob))
             plain = Model(shape, self.honest, *ones, coin=None)
-            operators = plain.operators if all_labels else plain.operators[shape.is_test]
+            unscaled = (self.alice_factors == 1).all() and (self.bob_factors == 1).all()
+            operators = (self if unscaled else plain).operators
+            operators = operators if all_labels else operators[shape.is_test]
             if shape.marginals is not None:
                 operators = np.concatenate([operators, shape.marginals.real])
             events = plain.events(with_tests)

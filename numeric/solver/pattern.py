@@ -30,7 +30,7 @@ class Pattern:
         self.dimension = (len(self._entries) + self.size) // 2 if real else len(self._entries)
 
     def confine(self, a: Array) -> Array:
-        return np.asarray((a.real if self.real else a.astype(complex)) * self.mask)
+        return np.where(self.mask, a.real if self.real else a.astype(complex, copy=False), 0)
 
     def blockwise(self, function: Callable[..., Array], *matrices: Array) -> Array:
         """A function such as a product, that keeps the blocks. The first matrix may be a stack."""
