@@ -31,6 +31,7 @@ class Job:
     megabytes: float | None = None
     kilobytes: float | None = None
     has_key: bool = True
+    in_seconds: bool = False  # instead of units
 
 
 JOBS = {
@@ -38,7 +39,7 @@ JOBS = {
     "Decoy, everything open": Job(_LINK, 6, 0.6, 200, 20),
     "Passive receiver": Job(_PASSIVE, 6, 1),
     "Passive, ranges on the efficiencies": Job(_RANGED, 20, 3),
-    "Passive, every range at once": Job(_EVERY, 120, 10, 1000),
+    "Passive, every range at once, in seconds": Job(_EVERY, 60, 5, 1000, in_seconds=True),
     "`bb84`, `eat-renyi`": Job(f"{UNIT} --bound eat-renyi"),
     "`two-mub`, d = 13": Job(f"{_QUDITS} 13", 6),
     "`two-mub`, d = 20": Job(f"{_QUDITS} 20", 30),
@@ -63,14 +64,16 @@ def commands(folder: Path, quick: bool) -> None:
         for name, job in list(JOBS.items())[: 1 if quick else None]:
             calls = [unit, partial(prove, job, path), *[partial(verify, path)] * job.has_key]
             u, proving, *checking = in_turns(*calls)
+            scale = 1 if job.in_seconds else u.seconds
             yield [
                 name,
-                against(proving.seconds / u.seconds, job.prove),
-                against(checking[0].seconds / u.seconds, job.verify) if checking else "",
+                against(proving.seconds / scale, job.prove),
+                against(checking[0].seconds / scale, job.verify) if checking else "",
                 against(proving.megabytes, job.megabytes),
                 against(path.stat().st_size / 1000, job.kilobytes) if checking else "",
             ]
 
+    unit()  # writes the bytecode
     (u,) = in_turns(unit)
     print(f"U is {figure(u.seconds)} s and {figure(u.megabytes)} MB.\n")
     table(["Job", "Prove, U", "Verify, U", "Prove, MB", "Certificate, kB"], rows())

@@ -7,6 +7,7 @@ import argparse
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numeric
 from benchmarks.measure import table
@@ -22,7 +23,7 @@ Analysis = Callable[[Link], int]
 
 
 def prove(link: Link, **design: object) -> numeric.Certificate:
-    keys = asdict(link) | design
+    keys: dict[str, Any] = asdict(link) | design
     return numeric.prove("decoy-bb84", key=None, detector_efficiency=1, test="none", **keys)
 
 

@@ -28,7 +28,7 @@ def share(preset: str, **keys: object) -> float:
 
 def shares(quick: bool) -> None:
     def shown(x: float) -> str:
-        return f"{x:.6f}" if x >= LEAST else f"**{x:.6f}, missed**"
+        return f"{x:.5f}" if x >= LEAST else f"**{x:.5f}, missed**"
 
     def rows() -> Rows:
         for name in list(PRESETS)[: 1 if quick else None]:
