@@ -56,3 +56,18 @@ def test_one_long_entry_among_short_ones(side, odd, monkeypatch):
     found = module.matrix_product(left, right, 2)
     for i, j in ((0, 0), (0, 1), (1, 0), (1, 1)):
         assert found[i][j].fraction() == sum(factors[0][i][k] * factors[1][k][j] for k in (0, 1))
+
+
+@pytest.mark.parametrize(
+    "row, column",
+    [
+        ([255] * 7, [-255] * 7),
+        ([1023, Fraction(1, 1009), Fraction(1, 1013)], [1] * 3),
+        ([1] * 3, [1023, Fraction(1, 1009), Fraction(1, 1013)]),
+    ],
+)
+def test_a_sum_that_fills_its_bits(row, column, monkeypatch):
+    monkeypatch.setattr(module, "packed_steps", lambda *sizes: 0)
+    left, right = [dict(enumerate(map(exact, row)))], [{0: exact(x)} for x in column]
+    expected = sum(x * y for x, y in zip(row, column, strict=True))
+    assert module.matrix_product(left, right, 1) == [{0: exact(expected)}]

@@ -55,6 +55,7 @@ def test_the_terms_of_a_run_that_is_over(name):
     proof, expected = verify(*read_statement(statement(name))), formulas.terms(statement(name))
     expected["entropy"] = expected.pop("score")
     assert proof.terms.keys() == expected.keys()
+    assert proof.ec_efficiency is None and proof.abort_probability is None
     assert all(abs(formulas.real(proof.terms[k]) - expected[k]) < 1e-9 for k in expected)
     assert (proof.honest, proof.abort_probability) == (None, None)
 

@@ -163,3 +163,15 @@ def test_both_sides_use_both_bases(p_z):
     for json in (decoy(IDENTICAL, "1") | {"p_z": p_z}, decoy(IDENTICAL | {"p_z": p_z}, "1")):
         with rejected(Reason.RANGE, "p_z"):
             protocol(json)
+
+
+@pytest.mark.parametrize("mean, g2", [("0.5", "2"), ("2", "0.5")])
+def test_a_source_may_send_no_single_photons_or_always_two(mean, g2):
+    *_, tail_ends = map(weights, groups(emitter(IDENTICAL, mean, g2), 1))
+    assert tail_ends == [0, Fraction(mean) / 2]
+
+
+def test_corners_count_even_where_the_tail_has_one_end():
+    json = laser(IDENTICAL) | {"kind": "single-photon-source", "g2": "0"}
+    with rejected(Reason.LIMIT, "8,192 is past"):
+        groups(json | {"intensities": [ranged("0.4", "0.5", "0.6")] * 12}, 1)

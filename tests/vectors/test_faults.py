@@ -16,7 +16,7 @@ MEANINGLESS = """signal-ket-zero element-ket-zero signal-intensity-unknown signa
 modes-nearly-equal kept-photons-negative detector-announces-multi optical-upper-end link-qutrit"""
 # A second check refuses it too.
 TWOFOLD = """intensity-shares-off decoy-p-z-one dark-count-negative kappa-misses-high-corner
-settings-sum-short efficiency-above-one"""
+settings-sum-short efficiency-above-one lambda-above-one"""
 # Its check is not a `require`.
 RAISED = "label-uncounted offset-above-tradeoff counter-takes-its-best-label observed-under-eat"
 OTHERS = f"{MEANINGLESS} {TWOFOLD} {RAISED}".split()

@@ -111,6 +111,7 @@ def _receivers(b: Bases) -> list[Row]:
     bob, kappa, flag = "protocol.bob", "witness.bob.kappa", "witness.bob.lambda"
     passive: Table = {
         "kappa-too-small": (SQUASHING, {kappa: LESS}, "Eve gets a loss that is not there."),
+        "lambda-above-one": (RANGE, {flag: f"1.{'0' * 29}1"}, "λ is above 1."),
         "kappa-zero": (RANGE, {kappa: "0"}, "κ = 0."),
         "lambda-too-large": (SQUASHING, {flag: MORE}, "λ holds only with the dark counts."),
         "dark-count-negative": (RANGE, {f"{bob}.dark_count.0": f"-{HAIR}"}, "d = −1e-30."),
