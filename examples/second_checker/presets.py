@@ -25,15 +25,17 @@ def written_out(preset: Fields) -> Fields:
     bob = basis("Z", p_z, z, lossy) + basis("X", p_x, x_bar, lossy)
     if name == "six-state":
         bob = basis("Z", p_z, z) + basis("X", p_x / 2, x) + basis("Y", p_x / 2, y[::-1])
-    if name in ("six-four", "six-state"):
+        checks = basis("X", 9 * p_x / 20, x) + basis("Y", 9 * p_x / 20, y) + basis("T", p_x / 10, z)
+        side = {"alice": basis("Z", p_z, z) + checks}
+    elif name == "six-four":
         side = {"alice": basis("Z", p_z, z) + basis("X", p_x / 2, x) + basis("Y", p_x / 2, y)}
     elif name == "pm-bb84":
         side = {"source": basis("Z", p_z / 2, z) + basis("X", p_x / 2, x)}
     else:
         side = {"alice": basis("Z", p_z, z, lossy) + basis("X", p_x, x, lossy)}
-    # The tests are the pairs in which neither side chose Z; in six-state, with equal bases.
+    # The tests are the pairs in which neither side chose Z, except in six-state.
     heard = [{o["announce"] for o in s} - {"Z", "Z-none"} for s in (*side.values(), bob)]
-    test = [(a, b) for a, b in sorted(product(*heard)) if a == b or name != "six-state"]
+    test = [("X", "X"), ("Y", "Y"), ("T", "Z")] if name == "six-state" else sorted(product(*heard))
     return {**side, "bob": bob, "key": [("Z", "Z")], "test": test, "statistics": "errors"}
 
 

@@ -148,7 +148,7 @@ def test_pulses_sent_give_each_signal_its_own_rest_and_the_rounds():
             setups.preset("six-state"),
             "Z,8100,81\nX,25,1\nY,26,2",
             {"X/X:ok": 24, "X/X:error": 1, "Y/Y:ok": 24, "Y/Y:error": 2}
-            | {"key": 8100, "discarded": 1849},
+            | {"key": 8100, "T/Z:ok+T/Z:error+discarded": 1849},
         ),
     ],
 )

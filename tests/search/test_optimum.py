@@ -105,3 +105,10 @@ def algorithm_2_tangent(n, qber, p_z):
 def test_the_same_spec_gives_the_same_certificate():
     first, second = (prove("optical-bb84", rounds=10**9, distance_km=20).text for _ in range(2))
     assert first == second
+
+
+@pytest.mark.parametrize("qber", [0.01, 0.12])
+def test_six_states_have_the_rate_of_their_bell_diagonal_state(qber):
+    weights = np.array([1 - 1.5 * qber, *[qber / 2] * 3])
+    found = prove("six-state", qber=qber, p_z=0.9, rounds="asymptotic", ec_efficiency=1)
+    assert found.result.key_rate == pytest.approx(0.81 * (1 + weights @ np.log2(weights)), abs=1e-8)

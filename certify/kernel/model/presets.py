@@ -43,7 +43,7 @@ class Preset(Frozen):
         alice = _basis("Z", p_z, z) + _basis("X", p_x, x)
         bob = _basis("Z", p_z, z) + _basis("X", p_x, x_conjugate)
         y = [(ONE, zeta(4)), (ONE, zeta(4, -1))]
-        if self.name in ("six-four", "six-state"):
+        if self.name == "six-four":
             alice = _basis("Z", p_z, z) + _basis("X", p_x / 2, x) + _basis("Y", p_x / 2, y)
         if self.name in ("optical-bb84", "pm-bb84"):
             bob = _detector("Z", p_z, z) + _detector("X", p_x, x)
@@ -52,9 +52,11 @@ class Preset(Frozen):
             alice = bob
         tested = ([o.announce for o in side if o.announce[0] != "Z"] for side in (alice, bob))
         test = tuple(dict.fromkeys((a, b) for a, b in product(*tested)))
-        if self.name == "six-state":
+        if self.name == "six-state":  # T tests the key's basis: without it, Y would gain nothing
+            w = p_x * Fraction(9, 20)
+            alice = alice[:2] + _basis("X", w, x) + _basis("Y", w, y) + _basis("T", p_x / 10, z)
             bob = _basis("Z", p_z, z) + _basis("X", p_x / 2, x) + _basis("Y", p_x / 2, y[::-1])
-            test = (("X", "X"), ("Y", "Y"))
+            test = (("X", "X"), ("Y", "Y"), ("T", "Z"))
         return Protocol(alice, bob, (("Z", "Z"),), test, statistics="errors", source=self.source)
 
     def honest_state(self, channel: Mapping[str, Fraction]) -> Matrix:
