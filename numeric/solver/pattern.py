@@ -78,7 +78,8 @@ class Pattern:
         if self.dimension < self.size**2:
             return self.pack(kets[:, :, None] * kets[:, None].conj())
         x, y = kets.real, kets.imag
-        return (np.stack([x + y, y - x], 2) @ np.stack([x, y], 1)).reshape(len(kets), -1)
+        squares = np.stack([x + y, y - x], 2) @ np.stack([x, y], 1)
+        return np.asarray(squares.reshape(len(kets), -1))
 
     def pairs(self, values: Array) -> tuple[Array, Array]:
         """For each coordinate, the values of its row and of its column."""
