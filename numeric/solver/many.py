@@ -210,8 +210,9 @@ class _Local:
         flat = self.rows.reshape(-1, self.rows.shape[2])
         system[:k, :k] += flat[:, :k].T @ solved.reshape(flat.shape)[:, :k]
         mixed = self.rows[..., k:].swapaxes(1, 2) @ solved
-        np.add.at(system[:, :k], self.own, mixed[..., :k])
-        np.add.at(system, (self.own[:, :, None], self.own[:, None]), mixed[..., k:])
+        columns = np.hstack([np.broadcast_to(np.arange(k), (len(self.own), k)), self.own])
+        places = self.own[:, :, None] * len(system) + columns[:, None]
+        np.add.at(system.reshape(-1), places.ravel(), mixed.ravel())  # flat is several times faster
 
     def pushed(self, centre: Array) -> Array:
         """The step of the states if the variables stayed."""
