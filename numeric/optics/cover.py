@@ -10,7 +10,8 @@ from numeric.solver import many
 from numeric.solver.arrays import Array
 
 WHOLE = 1500  # up to this many pairs, the solver gets them all
-_ROUNDS, _TRIES = 30, 3
+_ROUNDS, _TRIES, _PICKS = 30, 3, 4
+_TWINS = 1e-4  # blocks whose entries are this close
 
 
 @dataclass(frozen=True)
@@ -73,11 +74,19 @@ def _first_choice(layout: Layout) -> Array:
 
 
 def _worst(layout: Layout, least: Array) -> Array:
-    """In each sector, the two blocks of each size that fail most."""
-    worst, sizes = np.zeros(least.shape, bool), layout.devices.blocks.sizes
-    for size in np.unique(sizes):
-        order = np.argsort(np.where(sizes == size, least, np.inf), axis=1)
-        np.put_along_axis(worst, order[:, :2], True, axis=1)
+    """In each sector, the few blocks of each size that fail most.
+
+    Of twins, such as the corners of the dark counts, one is enough, and more would jam the solver.
+    """
+    worst, blocks = np.zeros(least.shape, bool), layout.devices.blocks
+    for size in np.unique(blocks.sizes):
+        members = np.flatnonzero(blocks.sizes == size)
+        flat, left = blocks.take(members).reshape(len(members), -1), least[:, members]
+        twins = np.array([abs(flat - one).max(1) < _TWINS for one in flat])
+        for _ in range(_PICKS):
+            picks = left.argmin(1)
+            worst[np.arange(len(left)), members[picks]] = True
+            left = np.where(twins[picks], np.inf, left)
     return worst
 
 
