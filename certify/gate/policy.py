@@ -78,7 +78,8 @@ class Policy:
                 shown = shown_abort(actual) if rule == "max_abort_probability" else actual
                 rounded = at_least(shown) if is_floor else at_most(shown)
                 whole = actual.denominator == 1
-                yield _failure(rule, required, exactly(actual) if whole else rounded)
+                unit = " bits a round" * (rule == "min_key_rate")
+                yield _failure(rule, required, (exactly(actual) if whole else rounded) + unit)
 
     def _uncounted(self, rule: str, claim: Claim) -> str | None:
         """Why a figure promises less than the rule's author may think, unless they say so."""

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from math import ceil
 
 from certify.certificate import Result
+from certify.errors import Reason
 from certify.kernel.model.claim import AsymptoticClaim, Claim
 from certify.kernel.verify import Proof
 from certify.report.bits import bits_section
 from certify.report.checks import checks_section
 from certify.report.markup import Content, Markup, banner, document, facts, section, tag
 from certify.report.protocol import acceptance_section, counts_section, protocol_section
+from certify.words.cautions import proof_cautions
 from certify.words.claims import claim_sentence, is_variable_length, observed, protocol_sentence
 from certify.words.devices import device_rows
 from certify.words.figures import at_least, at_most, shown_abort
@@ -43,7 +45,7 @@ def _verified(result: Result, proof: Proof, name: str) -> Iterator[Content]:
         fits,
         f"Verified{scope}" if fits else "Proved, but for counts that cannot be",
         tag("p.lead", claim_sentence(claim) if fits else tag("b", "The key must not be used.")),
-        facts(_setting(result, proof)),
+        facts([*_setting(proof), *_author(result)]),
         tag(
             "p.note",
             "This rests on ",
@@ -61,12 +63,15 @@ def _verified(result: Result, proof: Proof, name: str) -> Iterator[Content]:
     yield _identity(result, name)
 
 
-def _setting(result: Result, proof: Proof) -> Iterator[tuple[str, str]]:
-    """A key length means nothing without its devices, its link and its author."""
+def _setting(proof: Proof) -> Iterator[tuple[str, str]]:
+    """A key length means nothing without its devices and its link."""
     yield "Protocol", protocol_sentence(proof.claim)
     yield from ((title.capitalize(), text) for title, text in device_rows(proof.claim))
     if proof.honest:
         yield "Honest run", run_sentence(proof, proof.honest)
+
+
+def _author(result: Result) -> Iterator[tuple[str, str]]:
     yield from (("Signer", line) for line in signer_findings(result))
     yield from (("Policy", line) for line in policy_findings(result))
 
@@ -97,13 +102,27 @@ def _rejected(result: Result, name: str) -> Iterator[Content]:
     )
     if mathematics_finding(result) == NOT_ESTABLISHED:
         yield tag("p.note", NOT_INSECURE)
-    if result._claim is not None:
+    if result.reason == Reason.POLICY and result._proof is not None:
+        yield from _short_of_policy(result._proof)
+    elif result._claim is not None:
         yield section(
             "What the rejected file is about",
             tag("p", f"It names this protocol: {protocol_sentence(result._claim)}."),
             tag("p", "Its key length, rate and security parameters are left out on purpose."),
         )
     yield _identity(result, name)
+
+
+def _short_of_policy(proof: Proof) -> Iterator[Content]:
+    """The auditor needs the devices and the premises most when a rule is missed."""
+    yield section(
+        "What the rejected file is about",
+        tag("p", "Its mathematics holds for these devices, but it does not meet the policy."),
+        facts(_setting(proof)),
+        tag("p", "For its figures, make the report again without the policy."),
+    )
+    yield (tag("p.warning", tag("b", "Caution: "), text, ".") for text in proof_cautions(proof))
+    yield _vouch(proof.claim)
 
 
 def _identity(result: Result, name: str) -> Markup:

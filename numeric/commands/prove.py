@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from fractions import Fraction
+from math import floor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -118,7 +119,8 @@ def _timing(spec: Spec, result: Result) -> str:
     """Apart from the summary, since the certificate says nothing about the clock."""
     if spec.clock_rate is None or result.key_rate is None:
         return ""
-    clock, speed = spec.clock_rate, at_least(max(result.key_rate, Fraction(0)) * spec.clock_rate)
+    clock, rate = spec.clock_rate, max(result.key_rate, Fraction(0)) * spec.clock_rate
+    speed = f"{floor(rate):,}" if rate >= 1000 else at_least(rate)
     seconds = result.key_length / (result.key_rate * clock) if result.key_length else None
     run = f"; a run takes {float(seconds):,.6g} s" if seconds else ""
     return f"Speed:    {speed} bits a second at {float(clock):,.12g} Hz{run}\n"

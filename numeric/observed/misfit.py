@@ -5,22 +5,25 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from math import prod
+from math import log, prod
 
 import numpy as np
 
+from certify.counts.tally import Count
 from certify.errors import Rejected
+from certify.format.optics import WRITTEN_OUT
 from certify.kernel.model.optical import Optical
 from certify.kernel.model.protocol import Range
 from certify.kernel.model.receiver import IDENTICAL
+from certify.kernel.model.rounds import Rounds
 from certify.kernel.model.source import Source
 from numeric.observed.fit import Fit
 
 Fits = Callable[[Optical], Fit]
 _NAMED = 4
 _SOURCE_CORNERS, _CORNERS = 32, 128  # more take too long for a message
-_RELATIVE = [Fraction(k, 1000) for k in (1, 2, 5, 10, 20, 50, 100, 200, 300, 500)]
-_ABSOLUTE = [Fraction(k, 10**e) for e in range(9, 0, -1) for k in (1, 2, 5)]
+_RELATIVE = [Fraction(k, 1000) for k in (1, 2, 5, 10, 20, 50, 100, 200)]
+_ABSOLUTE = [Fraction(k, 10**e) for e in range(9, 0, -1) for k in (1, 2, 5)][:-2]
 CAUTION = "Widen a range only if the hardware bears it out: the counts alone are no reason."
 
 
@@ -55,6 +58,41 @@ def outliers(found: Fit, names: Sequence[str]) -> str:
         f"({deviations[g]:,.0f} standard deviations)"
         for g in worst
     )
+
+
+def bob_split(protocol: object, rounds: Rounds, counters: Sequence[Count]) -> str:
+    """A sentence, if the photons that Bob detects in Z and in X suit another p_z_bob."""
+    if not isinstance(protocol, Optical) or not protocol.preset:
+        return ""
+    source, bob = protocol.alice, protocol.bob
+    if not isinstance(source, Source) or bob.kind == WRITTEN_OUT:
+        return ""
+    detected, sent = dict.fromkeys("ZX", 0), {basis: set[int]() for basis in "ZX"}
+    for counter in counters:
+        cells = [cell for label in counter.labels for cell in rounds.cells[label]]
+        basis, *others = {rounds.bob.outcomes[j][0] for _, j in cells}
+        if basis in detected and not others:
+            detected[basis] += counter.count
+            sent[basis] |= {i for i, _ in cells}
+    photons = [
+        float(signal.weight.ball().real) * float(source.intensities[level].nominal)
+        for signal, level in zip(source.signals, source.levels, strict=True)
+    ]
+    if min(detected.values()) < 1000 or not all(any(photons[i] for i in x) for x in sent.values()):
+        return ""
+    z, x = (detected[basis] / sum(photons[i] for i in sent[basis]) for basis in "ZX")
+    weights = (
+        (port.announce, s.probability * bob.efficiency[j].nominal * float(port.weight.ball().real))
+        for s in bob.settings
+        for port, j in zip(s.ports, s.detectors, strict=True)
+    )
+    seen = dict.fromkeys("ZX", 0.0)
+    for basis, weight in weights:
+        seen[basis] += weight
+    if abs(log(z / x * seen["X"] / seen["Z"])) < 0.2:  # saturation and noise do as much
+        return ""
+    stated = seen["Z"] / sum(seen.values())
+    return f"Bob detects {z / (z + x):.1%} of the light in Z, but p_z_bob gives {stated:.1%}"
 
 
 def explanations(protocol: Optical, fits: Fits) -> list[str]:

@@ -22,6 +22,7 @@ from numeric.observed import misfit
 from numeric.observed.attacks import Attacks, attacks_on
 from numeric.observed.fit import UNLIKELY, Fit, fit, frequencies
 from numeric.observed.score import Chooser, Score
+from numeric.optics.devices import multi_labels
 from numeric.solver.decimals import texts
 from numeric.spec.model import Json, Spec
 
@@ -37,6 +38,9 @@ class Run:
     def names(self) -> list[str]:
         return [counter.name for counter in self.tally.counters]
 
+    def split(self) -> str:
+        return misfit.bob_split(self.setup.protocol, self.rounds, self.tally.counters)
+
     def fitted(self, setup: Setup) -> tuple[Attacks, Fit]:
         place = {c: g for g, counter in enumerate(self.tally.counters) for c in counter.labels}
         counters = np.array([place[label] for label in self.rounds.labels])
@@ -51,12 +55,13 @@ def prove(spec: Spec, tally: Tally, advise: bool) -> tuple[Result, float, list[s
     run = Run(Block.of(spec), setup, setup.rounds(), tally)
     if not any(g.count for g in tally.counters if set(g.labels) & set(run.rounds.key_labels)):
         raise NoKey("no key: the run has no key rounds")
+    _check_multi(run)
     attacks, found = run.fitted(setup)
     if not found.fits:
         raise Misfit(_refusal(run, found, advise))
     score = Chooser(attacks, frequencies(found.expected), run.block, spec.alpha).best()
     result = first_passing(_statements(run, spec.fields(), score, found))
-    warnings = []
+    warnings = list(filter(None, [run.split()]))
     if found.log_chance < log(UNLIKELY):
         warnings.append(
             "the counts fit the stated devices poorly, though not poorly enough to be refused: "
@@ -66,17 +71,32 @@ def prove(spec: Spec, tally: Tally, advise: bool) -> tuple[Result, float, list[s
     return result, score.ideal / run.block.n - costs, warnings
 
 
+def _check_multi(run: Run) -> None:
+    """Pooled with the lost rounds, they could be as many as bright pulses would give."""
+    flags = multi_labels(run.rounds) if isinstance(run.setup.protocol, Optical) else set()
+    if flags and not any(flags.issuperset(g.labels) for g in run.tally.counters):
+        raise NoKey(
+            "no key: the table does not count the rounds announced multi, and with this receiver "
+            "only they show that Eve sent no bright pulses. They are the rounds with clicks in "
+            "both bases or, for an active receiver, in both detectors. Give their total in a row "
+            "named multi, or their number for each of Alice's bases and intensities"
+        )
+
+
 def _refusal(run: Run, found: Fit, advise: bool) -> str:
     message = (
         "no key: these counts do not fit the stated devices under any attack. Beside the "
         f"likeliest attack, {misfit.outliers(found, run.names)}."
     )
+    message += " First check the number of rounds, the stated probabilities and the table's labels."
+    if split := run.split():
+        return f"{message} {split}."
     if advise and isinstance(protocol := run.setup.protocol, Optical):
         ranges = misfit.explanations(protocol, lambda x: run.fitted(Setup(x, None))[1])
         if listed := ", or with ".join(ranges):
-            return f"{message} They would fit with {listed}. {misfit.CAUTION}"
-        message += " No range that was tried explains them."
-    return f"{message} Check the number of rounds, the stated probabilities and the table's labels."
+            return f"{message} The counts would also fit with {listed}. {misfit.CAUTION}"
+        message += " No range that was tried explains the counts."
+    return message
 
 
 def _statements(run: Run, fields: Json, score: Score, found: Fit) -> Iterator[Json]:

@@ -10,7 +10,7 @@ import numpy as np
 from certify.kernel.exact.field import Exact
 from certify.kernel.model.optical import Optical
 from certify.kernel.model.protocol import Range, Side
-from certify.kernel.model.receiver import Receiver, Squashing
+from certify.kernel.model.receiver import MULTI, Receiver, Squashing
 from certify.kernel.model.rounds import Indices, Rounds
 from certify.kernel.model.source import Source, single_photon_ends
 from numeric import hints
@@ -129,6 +129,12 @@ def devices_of(
     ranged = np.flatnonzero([max(map(len, ends[level])) > 1 for level in source.levels])
     parts = Stack(elements), np.array(secrets), groups, bob.stack, weights, ranged
     return Devices(rounds, *parts, photons, None, bob.hints)
+
+
+def multi_labels(rounds: Rounds) -> set[str]:
+    """Their count is what limits the pulses of many photons that Eve sends to a receiver."""
+    alice, bob = ([a == MULTI for a, _ in side.outcomes] for side in (rounds.alice, rounds.bob))
+    return {c for c, cells in rounds.cells.items() if any(alice[i] or bob[j] for i, j in cells)}
 
 
 def _real(value: Exact) -> float:

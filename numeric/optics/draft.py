@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from certify.kernel.model.rounds import Rounds
 from numeric.acceptance.base import Acceptance, Statistics
 from numeric.acceptance.choice import acceptance_of
 from numeric.acceptance.variable import VariableLength
@@ -14,10 +15,11 @@ from numeric.bounds.block import Block
 from numeric.bounds.renyi import renyi_cost
 from numeric.keys.table import SIFTED
 from numeric.optics import cover
+from numeric.optics.devices import multi_labels
 from numeric.optics.pose import Goal, Layout
 from numeric.optics.station import Run
 from numeric.solver import many
-from numeric.solver.arrays import LN2
+from numeric.solver.arrays import LN2, Array
 from numeric.solver.entropy import VON_NEUMANN
 from numeric.solver.objectives import free_scores, plus_linear
 from numeric.spec.model import Spec
@@ -43,6 +45,14 @@ class Task:
     def finite(self) -> bool:
         return self.block.rounds is not None
 
+    def counters(self, rounds: Rounds) -> Array:
+        """For each label, the number of its score. Labels that are not watched share one."""
+        apart = set(rounds.labels if self.all_labels else rounds.tests)
+        apart |= set(rounds.key_labels) if self.finite else set()
+        flags = multi_labels(rounds) if self.finite else set()
+        pools = [c if c in apart else c in flags for c in rounds.labels]
+        return np.array([[*dict.fromkeys(pools)].index(pool) for pool in pools])
+
     def scaled(self, factor: Fraction) -> Self:
         return replace(self, block=self.block.scaled(factor), test=self.test.scaled(factor))
 
@@ -67,10 +77,7 @@ class Setting:
 
     def layout(self) -> Layout:
         run, task, honest = self.run, self.task, self.statistics()
-        # Labels that are not watched share one score.
-        is_key = np.isin(honest.labels, run.devices.rounds.key_labels)
-        watched = honest.is_test | task.all_labels | (is_key & task.finite)
-        counters = np.where(watched, watched.cumsum() - 1, watched.sum())
+        counters = task.counters(run.devices.rounds)
         members = np.eye(counters.max() + 1)[counters]
         objective = free_scores(np.zeros(members.shape[1]))
         if task.finite:

@@ -92,7 +92,7 @@ def _test(spec: Spec, claim: FiniteClaim, honest: HonestRun) -> Checks:
         rounds = honest.rounds
         weights = test.weights if isinstance(test, VariableLength) else test.inequality.weights
         others = set(rounds.labels) - {*rounds.tests, *rounds.key_labels}
-        yield "monitor", len({weights[label] for label in others}) <= 1
+        yield "monitor", len({weights[label] for label in others}) <= 2  # multi, and the rest
     if isinstance(test, Linear):
         yield "inequalities", test.inequalities == spec.inequalities
     if isinstance(test, Ball):

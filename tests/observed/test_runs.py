@@ -110,6 +110,25 @@ def test_a_decoy_that_is_a_little_bright_is_warned_of(tmp_path):
     assert "was detected" not in warnings(INTENSITIES)
 
 
+def test_a_wrong_basis_choice_of_bob_is_named():
+    with pytest.raises(NoKey, match=r"detects (79\.\d|80\.\d)% of the light in Z, but.* 50\.0%"):
+        observed(rows_of(), p_z_bob=0.5)
+
+
+def test_a_passive_receiver_asks_for_the_rounds_with_clicks_in_both_bases():
+    with pytest.raises(NoKey, match="does not count the rounds announced multi"):
+        observed(rows_of(), receiver="passive")
+
+
+@pytest.mark.parametrize("receiver", ["active", "passive"])
+def test_a_score_for_sifted_tables_tells_only_multi_from_the_other_discarded_rounds(receiver):
+    keys = DEVICES | {"receiver": receiver, "loss_db": 20, "rounds": 10**11, "test": "none"}
+    whole, sifted = (prove("decoy-bb84", monitor=x, **keys) for x in ("all", "sifted"))
+    weights = claim_of(sifted)["acceptance"]["weights"]
+    assert weights["Z1/multi"] == weights["X3/multi"] != weights["Z1/X"] == weights["X2/lost"]
+    assert 0.95 < sifted.result.key_length / whole.result.key_length < 1
+
+
 def test_two_ranges_are_named_where_neither_would_do():
     def fits(protocol):
         short = (protocol.alice.intensities[2].high < 0.004) + (

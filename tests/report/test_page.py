@@ -235,3 +235,12 @@ def test_a_variable_length_comes_with_what_to_take_from_the_score():
 def test_the_slope_of_the_score_is_shown_without_a_warning():
     text = page_of(certs.result()).text
     assert "can move the score by" in text and "Caution" not in text
+
+
+@pytest.mark.parametrize("reason", [Reason.POLICY, Reason.KEY_LENGTH])
+def test_only_a_missed_policy_still_shows_the_devices_and_the_premises(reason):
+    result = replace(devices.result("decoy"), reason=reason, message="short")
+    text = page_of(result).text
+    assert "Do not rely" in text and f"{devices.result('decoy').key_length:,}" not in text
+    for shown in ("intensities 0.5, 0.1, 0.001", "What you must still vouch for"):
+        assert (shown in text) == (reason == Reason.POLICY)
