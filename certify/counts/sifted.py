@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from math import floor
 
+from certify.counts.multi import check_name, joined, pooled_around
 from certify.counts.tally import (
     Figure,
     Kind,
@@ -23,9 +24,11 @@ from certify.counts.terms import (
     DETECTIONS,
     ERRORS,
     LEVEL,
+    MULTIPLE,
     PERCENT,
     QUANTITY,
     RATE,
+    ROLE,
     ROUND,
     SENT,
     STATE,
@@ -36,6 +39,7 @@ from certify.errors import InputError
 from certify.files.tables import parse_cell
 from certify.files.text import quoted
 from certify.frozen import Frozen
+from certify.kernel.model.receiver import MULTI
 
 _SHARE_OR_PERCENT = (
     "is ambiguous: as a share it is above one half; for a percentage, put % in the cell or in its "
@@ -65,6 +69,9 @@ def count_in(text: str, delimiter: str) -> int:
 
 def levels_of(entries: Sequence[Entry], words: Vocabulary, delimiter: str) -> list[int | None]:
     levels = words.levels({e.terms[LEVEL] for e in entries if LEVEL in e.terms}, delimiter)
+    for entry in (entry for entry in entries if ROLE in entry.terms):
+        with at(entry.place):
+            words.check_role(entry.terms[ROLE], levels[entry.terms[LEVEL]])
     return [levels.get(entry.terms.get(LEVEL, "")) for entry in entries]
 
 
@@ -73,17 +80,21 @@ def sifted_tally(
 ) -> Tally:
     rows = list(zip(entries, levels_of(entries, words, delimiter), strict=True))
     figures, given = list[Figure](), set[tuple[bool, frozenset[Kind]]]()
+    sent, wrong, notes = list[Figure](), list[Figure](), list[str]()
     for entry, level in (row for row in rows if _quantity(row[0]) in (DETECTIONS, SENT)):
         with at(entry.place):
             name, kinds = _about(entry, level, words, _quantity(entry))
-            if _quantity(entry) == DETECTIONS:
+            if detected := _quantity(entry) == DETECTIONS:
                 _once(given, False, kinds, name)
-            figures.append(Figure(name, kinds, count_in(entry.text, delimiter)))
+            figure = Figure(name, kinds, count_in(entry.text, delimiter))
+        (figures if detected else sent).append(figure)
+    disjoint(figures + sent)  # pooling the pulses must not hide a count that is past them
+    multi = _multi([row for row in rows if _quantity(row[0]) in MULTIPLE], words, delimiter, notes)
+    figures += multi + pooled_around(multi, sent)
     parts, keys = disjoint(figures), kinds_of(words.rounds, words.rounds.key_labels)
-    wrong, notes = list[Figure](), list[str]()
     # Where both are given, the count is exact and the rate is not.
     for entry, level in sorted(rows, key=lambda row: _quantity(row[0]) == RATE):
-        if (quantity := _quantity(entry)) in (DETECTIONS, SENT):
+        if (quantity := _quantity(entry)) not in (ERRORS, RATE):
             continue
         with at(entry.place):
             name, kinds = _about(entry, level, words, ERRORS)
@@ -93,7 +104,7 @@ def sifted_tally(
             _once(given, True, kinds, name)
             count = _errors(entry, count_of(seen, parts), delimiter)
         if quantity == RATE and not seen <= keys:
-            notes = ["the tests' errors are their rates times their detections, to the nearest 1"]
+            notes += ["the tests' errors are their rates times their detections, to the nearest 1"]
         (wrong if seen <= keys else figures).append(Figure(name, kinds, count))
     if bare := [part.name for part in disjoint(figures) if _hides_errors(part.kinds, words)]:
         notes.append(f"no errors are given for {named(bare)}, so all of them may be errors")
@@ -101,7 +112,20 @@ def sifted_tally(
     alice, bob = words.rounds.alice.outcomes, words.rounds.bob.outcomes
     unequal = frozenset(kind for kind in keys if alice[kind[1]][1] != bob[kind[2]][1])
     errors = count_of(unequal, disjoint(wrong)) if wrong else None
-    return replace(tally(figures, words.rounds, total), key_errors=errors, notes=tuple(notes))
+    found = tally(figures, words.rounds, total)
+    return replace(found, key_errors=errors, notes=tuple(dict.fromkeys(notes)))
+
+
+def _multi(
+    rows: Sequence[tuple[Entry, int | None]], words: Vocabulary, delimiter: str, notes: list[str]
+) -> list[Figure]:
+    given = []
+    for entry, level in rows:
+        with at(entry.place):
+            notes += check_name(_quantity(entry), words)
+            figure = Figure(*_about(entry, level, words, MULTI), count_in(entry.text, delimiter))
+            given.append((figure, *words.bobs_basis(entry.terms)))
+    return joined(given, words, notes)
 
 
 def _hides_errors(kinds: frozenset[Kind], words: Vocabulary) -> bool:
@@ -115,7 +139,7 @@ def _hides_errors(kinds: frozenset[Kind], words: Vocabulary) -> bool:
 
 def _quantity(entry: Entry) -> str:
     quantity, percent = entry.terms[QUANTITY], PERCENT in entry.terms or "%" in entry.text
-    if percent and quantity in (DETECTIONS, SENT):
+    if percent and quantity not in (ERRORS, RATE):
         raise InputError(f"{entry.place}: the {quantity} must be a count, not a percentage")
     return RATE if percent else quantity
 
@@ -133,8 +157,8 @@ def _about(
 ) -> tuple[str, frozenset[Kind]]:
     """A name for the number, in one spelling, and the rounds that it counts."""
     terms = entry.terms
-    if quantity != SENT and BASIS not in terms:
-        raise InputError(f"the {quantity} need a basis")
+    if quantity not in (SENT, MULTI) and BASIS not in terms:
+        raise InputError(f"the {quantity} need a basis; write it in every row")
     if words.rounds.protocol.test_probability is not None and BASIS in terms and ROUND not in terms:
         raise InputError(
             "this is ambiguous, since a coin picks the tests in every basis; add a column "

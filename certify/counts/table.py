@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import SupportsIndex
 
 from certify import limits
-from certify.counts.grid import NUMERIC, grid_of, grid_tally, is_header, too_wide
+from certify.counts.grid import GAIN, NUMERIC, grid_of, grid_tally, is_header, too_wide
+from certify.counts.multi import check_name
 from certify.counts.sifted import at, count_in
-from certify.counts.tally import Count, Figure, Tally, by_label, fold, kinds_of, named, tally
-from certify.counts.terms import OUTCOME, QUANTITY, Vocabulary, key_name, stem
+from certify.counts.tally import Count, Figure, Tally, by_label, fold, kinds_of, named, tally, whole
+from certify.counts.terms import MULTIPLE, OUTCOME, QUANTITY, Vocabulary, key_name, stem
 from certify.errors import InputError
 from certify.files.tables import (
     HEADER_WITHIN,
@@ -27,6 +28,7 @@ from certify.files.tables import (
 from certify.files.text import NAME_IT, decode_as, plain, quoted, read_bytes
 from certify.kernel.model.claim import FiniteClaim, Setup
 from certify.kernel.model.optical import Optical
+from certify.kernel.model.receiver import MULTI
 from certify.kernel.model.rounds import Rounds
 
 __all__ = ["Count", "Tally", "label_tally", "parse_tally", "read_tally", "rows_tally"]
@@ -60,8 +62,8 @@ def check_complete(found: Tally, rounds: Rounds) -> Tally:
 
 def mapping_tally(counts: Mapping[str, SupportsIndex], claim: FiniteClaim, rounds: Rounds) -> Tally:
     """From integers that a program gives, by label or under names such as n_Z_mu."""
-    if _are_labels(counts, _vocabulary(claim.setup, rounds)):
-        return check_complete(label_tally(counts.items(), rounds, claim.rounds), rounds)
+    if _are_labels(counts, words := _vocabulary(claim.setup, rounds)):
+        return check_complete(_named_tally(counts.items(), words, claim.rounds), rounds)
     return check_complete(rows_tally(counts, claim.setup, claim.rounds), rounds)
 
 
@@ -86,13 +88,14 @@ def parse_tally(
     cells = [cell for _, row in records[:HEADER_WITHIN] for cell in row if cell]
     keyed = any(key_name(cell) not in (None, OUTCOME) for cell in cells)
     labelled = any(_loose(cell) in known for cell in cells)
-    if keyed or (not labelled and any(QUANTITY in (words.terms(cell) or {}) for cell in cells)):
+    figures = (QUANTITY in (words.terms(cell) or {}) or GAIN.search(cell) for cell in cells)
+    if keyed or (not labelled and any(figures)):
         with at(name):
             found = grid_tally(grid_of(records, words), words, total, delimiter, strict=False)
     else:
         table = parse_table(data, name, lists_labels, encoding)
         with at(name):
-            found = label_tally(list(_label_counts(table)), words.rounds, total)
+            found = _named_tally(list(_label_counts(table)), words, total)
     return replace(found, notes=(*notes, *found.notes))
 
 
@@ -118,14 +121,14 @@ def rows_tally(rows: object, setup: Setup, total: int | None, where: str = "coun
         if isinstance(rows, Mapping):
             given = {str(name): _text(count) for name, count in rows.items()}
             if _are_labels(given, words):
-                return label_tally(list(_parsed(given.items())), words.rounds, total)
+                return _named_tally(list(_parsed(given.items())), words, total)
             rows = [rows]
         if not isinstance(rows, list | tuple) or not all(isinstance(r, Mapping) for r in rows):
             raise InputError("give a list of rows, or a count for each label")
         heads = list(dict.fromkeys(head for row in rows for head in row))
         if set(heads) == set(_HEADER):
             pairs = [(str(row.get("label")), _text(row.get("count", ""))) for row in rows]
-            return label_tally(list(_parsed(pairs)), words.rounds, total)
+            return _named_tally(list(_parsed(pairs)), words, total)
         grid = [[("its keys", str(head)) for head in heads]]
         for k, row in enumerate(rows, 1):
             grid.append([(f"row {k}, {plain(str(h))}", _text(row.get(h, ""))) for h in heads])
@@ -133,10 +136,32 @@ def rows_tally(rows: object, setup: Setup, total: int | None, where: str = "coun
 
 
 def label_tally(
-    given: Iterable[tuple[str, SupportsIndex]], rounds: Rounds, total: int | None
+    given: Iterable[tuple[str, SupportsIndex]],
+    rounds: Rounds,
+    total: int | None,
+    pooled: Iterable[Figure] = (),
 ) -> Tally:
     counts = by_label(given, rounds.labels)
-    return tally((Figure(c, kinds_of(rounds, [c]), n) for c, n in counts.items()), rounds, total)
+    figures = (Figure(c, kinds_of(rounds, [c]), n) for c, n in counts.items())
+    return tally((*figures, *pooled), rounds, total)
+
+
+def _named_tally(
+    given: Iterable[tuple[str, SupportsIndex]], words: Vocabulary, total: int | None
+) -> Tally:
+    """Counts by label, beside which `multi` may stand for all the labels that hold it."""
+    labelled, pooled, notes = [], [], list[str]()
+    for name, count in given:
+        terms = words.terms(str(name)) or {}
+        if terms.keys() == {QUANTITY} and terms[QUANTITY] in MULTIPLE and "/" not in str(name):
+            notes += check_name(terms[QUANTITY], words)
+            count = whole(count, f"the count of {quoted(name)}")
+            pooled.append(Figure(MULTI, words.kinds({}, None, MULTI), count))
+        else:
+            labelled.append((name, count))
+    if len(pooled) > 1:
+        raise InputError(f"{quoted(MULTI)} is given twice")
+    return replace(label_tally(labelled, words.rounds, total, pooled), notes=tuple(notes))
 
 
 def _vocabulary(setup: Setup, rounds: Rounds | None = None) -> Vocabulary:

@@ -12,12 +12,16 @@ from certify.files.tables import parse_cell
 from certify.files.text import quoted
 from certify.frozen import Frozen
 from certify.kernel.model.optical import Optical
+from certify.kernel.model.receiver import MULTI, Receiver
 from certify.kernel.model.rounds import Rounds
 from certify.kernel.model.source import Source
 
 DETECTIONS, ERRORS, RATE, SENT = "detections", "errors", "error rate", "pulses sent"
 QUANTITY, BASIS, BOB, LEVEL, ROUND = "quantity", "basis", "bob_basis", "intensity", "round"
 STATE, CLICKS, OUTCOME, PERCENT = "state", "clicks", "outcome", "percent"
+ROLE = "role"  # the name of an intensity that is also given in another way
+DOUBLE, CROSS, SEVERAL = "double clicks", "cross clicks", "multi-clicks"
+MULTIPLE = (MULTI, DOUBLE, CROSS, SEVERAL)
 Terms = Mapping[str, str]  # what the headings of a number's row and column say about it
 
 # The columns whose cells say which rounds a row is about.
@@ -37,6 +41,10 @@ _QUANTITIES = {
     **dict.fromkeys(("qber", "e", "errorrate"), RATE),
     **dict.fromkeys(("sent", "pulses", "rounds"), SENT),
 }
+_MULTIPLE = {"multi": MULTI, "doubleclick": DOUBLE, "doubles": DOUBLE, "crossclick": CROSS}
+_MULTIPLE |= {"multiclick": SEVERAL, "multipleclick": SEVERAL}
+_CLICKS = r"(double|cross|multi|multiple)[\s_-]*(?:basis[\s_-]*)?(?:click|detection)s?"
+_SYMBOLS = ("mu", "nu", "omega")
 _FILLERS = {"basis", "intensity", "state", "bit", "bits", "number", "of", "in", "total", "all"}
 _FILLERS |= {"count", "counts", "value", "event", "events"}
 _RANKS = {"signal": 0, "mu": 0, "decoy": 1, "nu": 1, "weak": 1, "decoy1": 1, "nu1": 1}
@@ -51,13 +59,13 @@ def words(text: str) -> list[str]:
     for letter, name in (("μ", " mu"), ("ν", " nu"), ("ω", " omega")):
         text = text.replace(letter, name)
     text = re.sub(r"error[\s_-]*rates?", " errorrate ", text).replace("percent", "%")
+    text = re.sub(_CLICKS, r" \1click ", text)
     text = re.sub(r"(mu|nu|decoy)[\s_{-]+(\d)(?![\d.,])", r"\1\2", text)
     return re.findall(r"\d*[.,]?\d+(?:e[-+]?\d+)?(?![^\W_])|[^\W_]+|[%‰]", text)
 
 
 def key_name(text: str) -> str | None:
-    found = words(text)
-    return KEYS.get("_".join(found[:1] if found[1:] == ["mu"] else found))
+    return KEYS.get(re.sub(r"(_mu)?(_(photons_)?(per_)?pulse)?$", "", "_".join(words(text))))
 
 
 def stem(announce: str) -> str:
@@ -74,6 +82,12 @@ class Vocabulary(Frozen):
         return alice if self.optical and isinstance(alice := self.optical.alice, Source) else None
 
     @cached_property
+    def announcers(self) -> list[Receiver]:
+        """The receivers that can announce `multi`, with Bob's last."""
+        sides = (self.optical.alice, self.optical.bob) if self.optical else ()
+        return [x for x in sides if isinstance(x, Receiver) and (MULTI, None) in x.outcomes]
+
+    @cached_property
     def bases(self) -> set[str]:
         sides = self.rounds.alice, self.rounds.bob
         valued = {a for side in sides for a, value in side.outcomes if value is not None}
@@ -82,21 +96,29 @@ class Vocabulary(Frozen):
     def terms(self, heading: str) -> dict[str, str] | None:
         """What a heading such as `n_Z_mu` or `QBER X (%)` says. None if it has another word."""
         found: dict[str, str] = {}
-        for word in (word for word in words(heading) if word not in _FILLERS):
+        said = [word for word in words(heading) if word not in _FILLERS]
+        if _MULTIPLE.keys() & said:  # n_multi is not also a number of detections
+            said = [word for word in said if word not in ("n", "rounds")]
+        for word in said:
             if len(word) == 2 and word[0] in "nme" and word[1] in self.bases:
                 meant = {QUANTITY: _QUANTITIES[word[0]], BASIS: word[1]}
             elif self._pair(word):
                 meant = {BASIS: word}
             elif word in _QUANTITIES:
                 meant = {QUANTITY: _QUANTITIES[word]}
+            elif word in _MULTIPLE and self.announcers:
+                meant = {QUANTITY: _MULTIPLE[word]}
+            elif word in _SYMBOLS and found.get(LEVEL, "mu") in _RANKS.keys() - _SYMBOLS:
+                continue  # Decoy (ν)
             elif word in _RANKS or re.fullmatch(r"mu\d+|[\d.,]+(e[-+]?\d+)?", word):
                 meant = {LEVEL: word}
             elif word == "%":
                 meant = {PERCENT: word}
             else:
                 return None
-            if found.get(LEVEL) == "mu" and word[0].isdigit():  # μ = 0.1
-                del found[LEVEL]
+            named_before = found.get(LEVEL, "")[:1].isalpha() and word[0].isdigit()
+            if named_before and (name := found.pop(LEVEL)) != "mu":  # μ = 0.1 may be any of them
+                found[ROLE] = name
             if any(found.setdefault(key, value) != value for key, value in meant.items()):
                 return None
         return found
@@ -133,6 +155,23 @@ class Vocabulary(Frozen):
             )
         return found | readings[0]
 
+    def check_role(self, role: str, level: int) -> None:
+        """Beside its value, any intensity but the strongest may be called a decoy."""
+        means = [mu.nominal for mu in self.source.intensities] if self.source else []
+        ranked, name = sorted(means, reverse=True), (self.terms(role) or {}).get(LEVEL, "")
+        if name in ("decoy", "nu", "weak"):
+            fitting = ranked[1:]
+        elif name in _RANKS:
+            fitting = ranked[_RANKS[name] :][:1]
+        else:
+            place = int(name[2:]) - 1 if re.fullmatch(r"mu[1-9]\d?", name) else len(means)
+            fitting = means[place:][:1] + ranked[place:][:1]
+        if means[level] not in fitting:
+            raise InputError(
+                f"the intensity is given as {quoted(role)} and as {float(means[level]):.10g}, "
+                f"which do not agree: from the strongest down, the protocol has {_listed(ranked)}"
+            )
+
     def signals(self, terms: Terms, level: int | None) -> tuple[int, ...]:
         """Alice's outcomes with this basis, intensity and value."""
         basis, state = self._chosen(terms)[0], terms.get(STATE, "").lower()
@@ -143,6 +182,11 @@ class Vocabulary(Frozen):
             and (not state or (value or "").lower() in (state, re.sub(r"[.,]0+$", "", state)))
             and (level is None or (self.source and self.source.levels[i] == level))
         )
+
+    def bobs_basis(self, terms: Terms) -> tuple[str | None, bool]:
+        """His basis, and whether it is named apart from Alice's, as in Z/Z."""
+        alone = terms.get(BASIS, "").lower().removesuffix(" basis") in ("", *self.bases)
+        return self._chosen(terms)[1], BOB in terms or not alone
 
     def _chosen(self, terms: Terms) -> tuple[str | None, str | None]:
         if BASIS not in terms:
@@ -169,9 +213,11 @@ class Vocabulary(Frozen):
             raise InputError(f"the round {quoted(use)} must be key or test")
         tests = set(rounds.tests)
         for label, i, j in (k for s in self.signals(terms, level) for k in self._by_signal[s]):
-            x, (b, y) = rounds.alice.outcomes[i][1], rounds.bob.outcomes[j]
+            (a, x), (b, y) = rounds.alice.outcomes[i], rounds.bob.outcomes[j]
             seen = x is not None and y is not None and basis in (b.lower(), stem(b))
             counted = quantity == SENT or (seen and (quantity == DETECTIONS or x != y))
+            if quantity == MULTI:
+                counted = MULTI in (a, b)
             if counted and (not use or (label in tests) == (use == "test")):
                 yield label, i, j
 
@@ -194,6 +240,10 @@ def _by_name(text: str, name: str, means: list[Fraction]) -> int:
     return ranked[rank]
 
 
+def _listed(means: list[Fraction]) -> str:
+    return ", ".join(f"{float(mu):.10g}" for mu in means)
+
+
 def _no_intensity(text: str, means: list[Fraction]) -> InputError:
-    listed = ", ".join(f"{float(mu):.10g}" for mu in means)
+    listed = _listed(means)
     return InputError(f"the intensity {quoted(text)} is not just one of the protocol's: {listed}")
