@@ -41,6 +41,7 @@ _WORDS = {
     UNIT: "units?|multiplier|prefix|scale",
     "ec_efficiency": "(ec|correction|reconciliation) (in)?efficiency|reconciliation",
     "dark_count": "dark|darkcounts?|dcr|background",
+    "receiver_loss_db": "(insertion|receiver) loss(es)?",
     "loss_db": "db|loss(es)?|attenuation|transmi(ttance|ssion|ssivity|ttivity)",
     "distance_km": "km|kilomet(re|er)s?|distance|fib(re|er)",
     "detector_efficiency": "efficiency|efficiencies|eff|eta|η",

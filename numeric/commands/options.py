@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from certify.errors import InputError
 from certify.files.text import quoted
 from numeric.keys.lists import NO_RANGE
+from numeric.keys.rates import split_rate
 from numeric.keys.reading import Key
 from numeric.keys.synonyms import suggest_key
 from numeric.keys.table import KEYS, SPELLINGS
-from numeric.keys.units import unit_of
+from numeric.keys.units import COUNT_RATE, unit_of
 
 if TYPE_CHECKING:
     from certify.signing import PrivateKey
@@ -84,7 +85,9 @@ def _gathered(parser: argparse.ArgumentParser, words: Sequence[str]) -> list[str
         values = [first] if equals else [left.pop(0)]
         while left and _continues(key, left[0]):
             values.append(left.pop(0))
-        if len(values) == 1:
+        if key.per_second and len(values) > 1:
+            done[-1] = f"{flag}={_with_units(values)}"
+        elif len(values) == 1:
             done += [] if equals else values
         elif key.unit:
             done[-1] = f"{flag}={' '.join(values)}"
@@ -93,7 +96,18 @@ def _gathered(parser: argparse.ArgumentParser, words: Sequence[str]) -> list[str
     return done + left
 
 
+def _with_units(words: Sequence[str]) -> str:
+    """80 cps 120 cps has two entries."""
+    text = ""
+    for word in filter(None, (word.rstrip(",;") for word in words)):
+        text += ("; " if text and not COUNT_RATE.factor(word.partition("..")[0]) else "") + word
+    return text
+
+
 def _continues(key: Key, word: str) -> bool:
+    bare = word.rstrip(",;]")
+    if key.per_second and (split_rate(bare)[1] or COUNT_RATE.factor(bare.partition("..")[0])):
+        return not os.path.isfile(word)
     if key.shape == "one":
         return bool(key.unit and unit_of(word)) and not os.path.isfile(word)
     return word == NO_RANGE or (bool(_ENTRY.fullmatch(word)) and not os.path.isfile(word))

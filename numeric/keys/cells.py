@@ -9,7 +9,7 @@ from certify.files.text import quoted
 from numeric.keys.reading import Key, Reader
 from numeric.keys.synonyms import letters, meanings
 from numeric.keys.table import KEYS
-from numeric.keys.units import PERCENT, split_header, unit_of
+from numeric.keys.units import COUNT_RATE, PERCENT, split_header, unit_of
 
 _NAMES = {letters(name): key for name, key in KEYS.items()}
 _VAGUE = ("time", "frequency", "angle", "rawkey")  # good for a suggestion, but not sure
@@ -40,18 +40,25 @@ def column(header: str) -> Column | None:
     if not symbol or letters(name) in _VAGUE:
         return None
     named = _NAMES.get(letters(name))
-    keys = [named] if named else [KEYS[key] for key in meanings(name) if KEYS[key].unit]
+    keys = [named] if named else [KEYS[k] for k in meanings(name) if _has_unit(KEYS[k], symbol)]
     if key := next((key for key in keys if _takes(key, symbol)), None):
         return Column(key, symbol)
     key = next((key for key in keys if letters(key.name).startswith(letters(name))), None)
     if key and (key.unit or symbol == PERCENT or unit_of(symbol)):
         takes = f"is in {key.unit.listed}" if key.unit else "has no unit"
+        takes = f"is a probability or in {COUNT_RATE.listed}" if key.per_second else takes
         cause = f"{key.name} {takes}, so it cannot be in {quoted(symbol)}"
         raise InputError(f"the column {quoted(header)}: {cause}")
     return None
 
 
+def _has_unit(key: Key, symbol: str) -> bool:
+    return bool(key.unit or (key.per_second and COUNT_RATE.factor(symbol)))
+
+
 def _takes(key: Key, symbol: str) -> bool:
+    if key.per_second and COUNT_RATE.factor(symbol):
+        return True
     if key.unit:
         return key.unit.factor(symbol) is not None
     return symbol == PERCENT and key.kind in ("number", "range")

@@ -6,6 +6,7 @@ from itertools import pairwise
 from certify import limits
 from certify.errors import InputError
 from certify.files.text import quoted
+from numeric.keys.rates import RATE_SYMBOL
 
 NO_RANGE = "-"
 _PAIR = re.compile(r"\[([^\[\]]*)\]")
@@ -16,7 +17,7 @@ def split_list(text: str, delimiter: str | None = None) -> list[str]:
     """The entries of `0.5 0.1`, `0,5; 0,1` or `[0.5, 0.1]`. An inner `[a, b]` becomes `a..b`."""
     if len(text) > limits.NUMBER_CHARACTERS:
         raise InputError(f"a list is past the limit of {limits.NUMBER_CHARACTERS:,} characters")
-    body = " ".join(text.split())
+    body = re.sub(rf"(?<=\d) (?={RATE_SYMBOL})", "", " ".join(text.split()))
     bracketed = bool(re.fullmatch(r"\[([^\[\]]|\[[^\[\]]*\])*\]|\([^()]*\)", body))
     body = _PAIR.sub(_pair, body[1:-1] if bracketed else body).strip()
     if ";" in body:
@@ -28,7 +29,8 @@ def split_list(text: str, delimiter: str | None = None) -> list[str]:
             entries = re.split(",? ", body)
         else:
             entries = _at_commas(text, body, bracketed, delimiter)
-        if any(re.match(r"0\d|\d{3}(?!\d)", entry) for entry in entries[1:]):
+        after = (entry for last, entry in pairwise(entries) if not last[-1:].isalpha())
+        if any(re.match(r"0\d|\d{3}(?!\d)", entry) for entry in after):
             raise _ambiguous(text, "its digits may be in groups of three")
     if entries != [""] and not all(entry.strip() for entry in entries):
         raise InputError(f"{quoted(text)} has an empty entry")

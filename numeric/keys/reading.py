@@ -13,7 +13,9 @@ from certify.errors import InputError
 from certify.files.text import quoted
 from certify.files.toml import suggest
 from numeric.keys.lists import NO_RANGE, split_list
+from numeric.keys.rates import HINT, Rate, split_rate
 from numeric.keys.units import (
+    COUNT_RATE,
     PERCENT,
     Unit,
     is_arithmetic,
@@ -38,6 +40,7 @@ class Key:
     unit: Unit | None = None
     shape: Literal["one", "list", "either"] = "one"
     most: int = limits.OUTCOMES  # entries of a list
+    per_second: bool = False  # whether counts a second may stand for a probability in a round
 
     @property
     def path(self) -> str:
@@ -45,6 +48,8 @@ class Key:
 
 
 class Range(NamedTuple):
+    """Both ends may be a `Rate` until the settings have divided them by the clock."""
+
     low: Fraction
     high: Fraction
 
@@ -76,8 +81,10 @@ class Reader:
         return self._items(entries)
 
     def _is_number(self, text: str) -> bool:
+        if self.key.per_second and re.search(r"(?<![\d.])[1-9]\d*[ ,]\d{3}", text):
+            return False  # 80 120 may be two detectors
         with suppress(InputError):
-            read_number(split_unit(text)[0], delimiter=self.delimiter)
+            read_number(split_unit(split_rate(text)[0])[0], delimiter=self.delimiter)
             return True
         return False
 
@@ -120,17 +127,37 @@ class Reader:
         if key.kind == "choice":
             cause = f"{quoted(text)} is not one of {', '.join(key.choices)}"
             raise InputError(f"{cause}.{suggest(text, key.choices)}")
+        if (rate := self._rate(text)) is not None:
+            return rate
         value = self._in_range(text)
         return int(value) if key.kind == "integer" else value
+
+    def _rate(self, text: str) -> Rate | None:
+        number, symbol = split_rate(text)
+        if not symbol and not split_unit(text)[1] and self.symbol != PERCENT:
+            symbol = self.symbol
+        if not (self.key.per_second and symbol):
+            return None
+        factor = COUNT_RATE.require(symbol)
+        value = read_quantity(number, COUNT_RATE, self.delimiter) * factor
+        if value < 0:
+            raise InputError(f"must be at least 0, not {quoted(text)}")
+        return Rate(value)
 
     def _range(self, ends: list[Any]) -> Range:
         # In 0...5 the third point could belong to either end.
         if len(ends) != 2 or not all(map(_is_end, ends)) or ends[1].startswith("."):
             raise InputError(f"write a range as [0, 0.002] or 0..0.002, and {NO_RANGE} for none")
         low, high = ends
+        rates = [self._rate(low), self._rate(high)]
+        if rates[1] and not rates[0] and not self._number(low):
+            rates[0] = Rate(Fraction(0))
+        if rates.count(None) == 1:
+            raise InputError("give both ends of a range their unit, or neither")
         if PERCENT in high and PERCENT not in low + self.symbol and self._number(low):
             raise InputError("give both ends of a range their % sign, or neither")
-        found = Range(self._in_range(low), self._in_range(high))
+        both: list[Any] = rates if all(rates) else [self._in_range(low), self._in_range(high)]
+        found = Range(*both)
         if found.low > found.high:
             raise InputError(f"the low end {quoted(low)} is above the high end {quoted(high)}")
         return found
@@ -146,6 +173,8 @@ class Reader:
             pure = key.kind != "integer" and not key.unit and self.symbol != PERCENT
             share = pure and value >= 1 and not _range_fault(key.within, value / 100)
             hint = '. A percentage needs its sign: 1% is 0.01, or "1%"' if share else ""
+            if key.per_second and value >= 1 and PERCENT not in text + self.symbol:
+                hint = f". {HINT}"
             raise InputError(f"must be {fault}, not {quoted(text)}{hint}")
         return value
 
@@ -154,6 +183,8 @@ class Reader:
         number, own = split_unit(text)
         if key.unit:
             value = read_quantity(text, key.unit, self.delimiter, self.symbol, integer)
+        elif key.per_second and unit_of(own):
+            raise InputError(f"is a probability, or in {COUNT_RATE.listed}, but not in {own}")
         elif unit_of(own):
             raise InputError(f"is a pure number with no unit, but {quoted(text)} is in {own}")
         else:

@@ -24,7 +24,10 @@ _SYNONYMS = {
     "detector_efficiency": "efficiency, efficiencies, eta, η, eta d, eta det, pde, "
     "detection efficiency, quantum efficiency",
     "efficiency_tolerance": "efficiency mismatch, mismatch",
-    "dark_count": "dark, dark counts, dark count rate, dark count probability, dcr, p d, p dark, "
+    "receiver_loss_db": "insertion loss, receiver loss, receiver insertion loss, "
+    "bob insertion loss, insertion loss bob, internal loss, optics loss, detection loss, il",
+    "dark_count": "dark count, dark rate, dark, dark counts, dark count rate, "
+    "dark count probability, dcr, p d, p dark, "
     "y 0, background",
     "qber": "error rate, error, bit error rate, ber",
     "misalignment": "e d, e det, e mis, visibility, optical error, intrinsic error",
@@ -59,8 +62,12 @@ def letters(name: str) -> str:
 
 def meanings(word: str) -> list[str]:
     """The keys that `word` is another name for."""
-    wanted = letters(word)
-    return [key for key, names in _SYNONYMS.items() if wanted in map(letters, names.split(","))]
+    for wanted in (letters(word), re.sub("(db|cps|hz)$", "", letters(word))):
+        if keys := [
+            k for k, names in _SYNONYMS.items() if wanted in map(letters, names.split(","))
+        ]:
+            return keys
+    return []
 
 
 def suggest_key(word: str, known: Collection[str]) -> str:

@@ -70,7 +70,12 @@ BIT = _unit("bit", "bit, kbit, Mbit, Gbit or Tbit", _multiples("bit", "bits", "b
 BIT_RATE = _unit(
     "bps", "bps, kbps, Mbps, Gbps or Tbps", _multiples("bps", "bit/s", "bits/s", "b/s")
 )
-UNITS = (KILOMETRE, DECIBEL, DECIBEL_PER_KM, DEGREE, HERTZ, SECOND, BIT, BIT_RATE)
+COUNT_RATE = _unit(
+    "cps",
+    "cps, kcps, Hz, kHz or /s",
+    _multiples("cps", "Hz") | {"/s /sec 1/s c/s cts/s counts/s counts/sec s^-1 s−1 s-1": "1"},
+)
+UNITS = (KILOMETRE, DECIBEL, DECIBEL_PER_KM, DEGREE, HERTZ, SECOND, BIT, BIT_RATE, COUNT_RATE)
 
 
 def unit_of(symbol: str) -> Unit | None:

@@ -17,6 +17,7 @@ from certify.format.numbers import exact_text, rational_text
 from certify.format.outcomes import NO_VALUE
 from certify.kernel.exact.field import Exact, exact
 from certify.kernel.exact.matrix import Matrix
+from numeric.keys.rates import Rate
 
 
 class FromFloat(str):
@@ -39,7 +40,7 @@ def as_data(value: Any, path: str, depth: int = 0) -> object:
         return os.fsdecode(value)
     if isinstance(value, bool):
         return value
-    return str(value) if isinstance(value, str) else _number_text(value, path)
+    return str(value) if isinstance(value, str | Rate) else _number_text(value, path)
 
 
 def _unpacked(value: object, path: str) -> object:

@@ -15,7 +15,7 @@ from certify.kernel.model.optical import Optical
 from certify.kernel.model.receiver import IDENTICAL
 from certify.kernel.model.rounds import Rounds
 from certify.words.observed import shannon_limit, tested_error_rate
-from numeric.presets.devices.receiver import DEFAULTS, check_identical
+from numeric.presets.devices.receiver import DEFAULTS, INSERTION, check_identical
 from numeric.spec.length import stated_rounds
 from numeric.spec.model import Json, Spec
 from numeric.spec.settings import Settings
@@ -56,7 +56,7 @@ def observed_spec(settings: Settings, protocol: Json) -> Spec:
     )
     if isinstance(setup.protocol, Optical) and protocol["bob"]["kind"] == IDENTICAL:
         check_identical(settings)
-        settings.ignore(DEFAULTS, _OVER)
+        settings.ignore((*DEFAULTS, INSERTION), _OVER)
     settings.ignore(settings.unused("channel", "run", "acceptance"), _OVER)
     settings.finish("channel", "these devices" if isinstance(setup.protocol, Optical) else "it")
     return spec

@@ -12,6 +12,7 @@ from certify.files.toml import suggest
 from certify.format.fields import Field
 from certify.format.statement import ASYMPTOTIC
 from numeric.keys.lists import NO_RANGE
+from numeric.keys.rates import per_round
 from numeric.keys.reading import Key, Range, Reader
 from numeric.keys.synonyms import suggest_key
 from numeric.keys.table import KEYS, SPELLINGS, find_key, parse_value
@@ -80,6 +81,9 @@ class Settings:
         self._settle_bases()
         for entry in entries:
             self._set_entry(*entry)
+        clock = self._values.get("clock_rate")
+        for name in (name for name, key in KEYS.items() if key.per_second and name in self):
+            self._values[name] = per_round(self._values[name], clock, self._paths[name], self.notes)
         # Whether the overrides ask for another kind of run than the file was written for.
         self.switched = _kind_of_run(written) != _kind_of_run(self._values)
 

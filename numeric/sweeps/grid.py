@@ -14,6 +14,7 @@ from certify.files.tables import parse_cell
 from certify.files.text import quoted
 from certify.format.numbers import rational_text
 from numeric.keys.lists import NO_RANGE
+from numeric.keys.rates import Rate, split_rate
 from numeric.keys.reading import Key, Range, Reader
 from numeric.keys.table import SPELLINGS, find_key
 from numeric.keys.units import is_arithmetic, split_unit
@@ -55,11 +56,11 @@ def spelled(name: str) -> str:
     return SPELLINGS.get(name, name)
 
 
-def text(value: Value | Path | tuple[Any, ...] | None) -> str:
+def text(value: Value | Path | Rate | tuple[Any, ...] | None) -> str:
     """The exact value, with an exponent in place of five or more zeros."""
     if value is None:
         return NO_RANGE
-    if isinstance(value, str | Path):
+    if isinstance(value, str | Path | Rate):
         return str(value)
     if isinstance(value, Range):
         return "..".join(map(text, value))
@@ -119,14 +120,19 @@ def _range(key: Key, given: str) -> list[Value]:
     if len(parts) != 4 or parts[2].lower() not in ("lin", "linear", "log"):
         raise InputError(f"{quoted(given)} is not a range; {_FORMS}")
     first, last = _value(key, parts[0]), _value(key, parts[1])
+    ends = [split_rate(str(end)) for end in (first, last)]
+    if rates := key.kind == "number" and key.per_second and all(unit for _, unit in ends):
+        first, last = (Fraction(number) for number, _ in ends)
     if isinstance(first, str) or isinstance(last, str):
-        raise InputError("a range runs between two numbers; list words with commas")
+        raise InputError("a range runs between two numbers of one kind; list words with commas")
     count, logarithmic = int(parse_cell(parts[3], integer=True)), parts[2].lower() == "log"
     if not 2 <= count <= MAX_POINTS:
         raise InputError(f"a range has from 2 to {MAX_POINTS:,} values, not {quoted(parts[3])}")
     if logarithmic and min(first, last) <= 0:
         raise InputError("a log range needs both ends above 0")
     inner = _between(Fraction(first), Fraction(last), count - 1, logarithmic)
+    if rates:
+        return [text(Rate(Fraction(x))) for x in (first, *inner, last)]
     return [first, *(round(x) if key.kind == "integer" else x for x in inner), last]
 
 

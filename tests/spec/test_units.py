@@ -64,7 +64,7 @@ def test_a_key_reads_its_unit(name, text, value, delimiter):
         ("clock_rate", "1 mHz", "MHz"),
         ("leak_bits", "1 kB", "kbit"),
         ("leak_bits", "1.0005 kbit", "whole number"),
-        ("dark_count", "100 Hz", "no unit"),
+        ("misalignment", "100 Hz", "no unit"),
         ("transmittance", "20 dB", "no unit"),
     ],
 )
@@ -116,7 +116,7 @@ def test_a_doubtful_header_is_no_key(header):
     assert column(header) is None
 
 
-@pytest.mark.parametrize("header", ["Loss (%)", "Distance (mi)", "Dark count (Hz)", "rounds (%)"])
+@pytest.mark.parametrize("header", ["Loss (%)", "Distance (mi)", "Dark count (km)", "rounds (%)"])
 def test_a_header_with_another_unit_is_refused(header):
     with pytest.raises(InputError, match="cannot be in"):
         column(header)

@@ -12,6 +12,7 @@ from certify.kernel.exact.field import exact
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.protocol import check_element
 from certify.kernel.model.receiver import LOST, MULTI
+from numeric.keys.rates import per_round
 from numeric.keys.table import KEYS
 from numeric.keys.values import distance, hermitian_part, matrix_texts, only, without_percent
 from numeric.presets.base import Json, Keys
@@ -95,10 +96,12 @@ def read_bench(settings: Keys, side: str | None) -> Bench:
     for missing in set(range(bench.count)) - {port.detector for port in ports}:
         raise listed.error(f"no element leads to detector {missing + 1}; they count from 1")
     for port, name in ((port, name) for port in ports for name in FIGURES if name in port.source):
-        value = figure(port.source[name], KEYS[FIGURES[name]].within)
+        key, given = KEYS[FIGURES[name]], port.source[name]
+        read = figure(given, key.within, per_second=key.per_second)
+        value = per_round(read, settings.optional("clock_rate"), given.path, settings.notes)
         if bench.figures.setdefault((name, port.detector), value) != value:
             cause = f"differs from an earlier one of detector {port.detector + 1}"
-            raise port.source[name].error(f"{cause}; give another detector its own number")
+            raise given.error(f"{cause}; give another detector its own number")
     return bench
 
 

@@ -34,10 +34,14 @@ def _complex(field: Field) -> Exact:
 
 
 def figure(
-    field: Field, within: str, kind: Literal["number", "integer", "range"] = "number"
+    field: Field,
+    within: str,
+    kind: Literal["number", "integer", "range"] = "number",
+    per_second: bool = False,
 ) -> Any:
     """One value in this interval, read as a spec key's would be."""
-    key = Key("", "", kind, "", within=within, shape="either" if kind == "range" else "one")
+    shape: Literal["either", "one"] = "either" if kind == "range" else "one"
+    key = Key("", "", kind, "", within=within, shape=shape, per_second=per_second)
     try:
         return Reader(key).read(field.value)
     except InputError as error:

@@ -22,7 +22,9 @@ def link_field(settings: Keys, protocol: Json) -> Json:
         field |= stated({"transmittance": rounded(loss(settings, "loss_db"))})
     field["misalignment"] = rational_text(settings.get("misalignment"))
     field["tan_half_rotation"] = rational_text(tan_half(settings.optional("rotation_deg")))
-    return field | (identical_detectors(settings) if protocol["bob"]["kind"] == IDENTICAL else {})
+    if protocol["bob"]["kind"] == IDENTICAL:
+        field |= identical_detectors(settings, "alice" in protocol)
+    return field
 
 
 def _arms(settings: Keys) -> Json:

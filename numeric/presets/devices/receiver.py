@@ -12,9 +12,11 @@ from certify.kernel.model.receiver import IDENTICAL
 from numeric.presets.base import Json, Keys
 from numeric.presets.devices.bench import FIGURES, FORMS, read_bench
 from numeric.presets.devices.ranges import Open, one_each, with_ranges
+from numeric.presets.figures import rounded, transmittance
 
 RANGES = ("efficiency_tolerance", "efficiency_range", "dark_count_tolerance", "dark_count_range")
-RECEIVER_KEYS = ("receiver", "detector_efficiency", "dark_count", *RANGES)
+INSERTION = "receiver_loss_db"
+RECEIVER_KEYS = ("receiver", "detector_efficiency", "dark_count", *RANGES, INSERTION)
 DEFAULTS = {"detector_efficiency": "1", "dark_count": None}
 _NOT_IDENTICAL = (
     "the receiver identical rests on a theorem for two detectors that are exactly alike. Set "
@@ -82,15 +84,37 @@ def _detectors(
             raise settings.error(name, f"does not apply, since every element has its own {stem}")
         cut = most if stem == "efficiency" else Fraction(1)
         rows[stem] = with_ranges(settings, stem, nominal, "detectors", cut, repeat)
+    passed = _passed(settings, len(counts) > 1)
+    rows["efficiency"] = [_scaled(x, passed) for x in rows["efficiency"]]
     starts = zip(accumulate([0, *counts]), counts, strict=False)
     return [{stem: row[k : k + count] for stem, row in rows.items()} for k, count in starts]
 
 
-def identical_detectors(settings: Keys) -> Json:
+def _passed(settings: Keys, paired: bool) -> Fraction:
+    """The share of the light that a receiver's optics pass to its detectors."""
+    if not (decibels := settings.optional(INSERTION)):
+        return Fraction(1)
+    share, whose = rounded(transmittance(decibels)), "both sides'" if paired else "Bob's"
+    settings.notes.append(
+        f"detectors.{INSERTION}: {whose} efficiencies, with any error bars, are multiplied by "
+        f"{float(share):.6g}, and the claim states the products"
+    )
+    return share
+
+
+def _scaled(figure: Any, factor: Fraction) -> Any:
+    if isinstance(figure, dict):
+        return {end: _scaled(x, factor) for end, x in figure.items()}
+    return rational_text(Fraction(figure) * factor)
+
+
+def identical_detectors(settings: Keys, paired: bool) -> Json:
     """Their figures belong to the honest link, since secrecy does not depend on them."""
     check_identical(settings)
     given = {name: settings.get(name, default, lists=True) for name, default in DEFAULTS.items()}
-    return {name: rational_text(x[0] if isinstance(x, tuple) else x) for name, x in given.items()}
+    figures = {name: x[0] if isinstance(x, tuple) else x for name, x in given.items()}
+    figures["detector_efficiency"] *= _passed(settings, paired)
+    return {name: rational_text(x) for name, x in figures.items()}
 
 
 def check_identical(settings: Keys) -> None:
