@@ -64,7 +64,8 @@ def climb(
             [_CURVATURES[k] * size if k in _CURVATURES else scale / 2 for k in names]
         )
         if keyed:
-            tolerance = _TOLERANCE * min(size, 10 * here.rate)
+            # In one variable the ascent stops before its first small step, not after it.
+            tolerance = _TOLERANCE * min(size, 10 * here.rate) / (10 if len(x) == 1 else 1)
             return ascend(partial(height, True), x, box, curvature, tolerance)
         unit = scale - here.rate
         tolerance = (1e-3 * size - hope * here.rate) / unit
