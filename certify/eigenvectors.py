@@ -1,6 +1,9 @@
 """Approximate eigenvectors. They enclose nothing: a bad guess can only make a proof fail."""
 
-from flint import acb, acb_mat, arb, ctx
+from itertools import accumulate
+from operator import mul
+
+from flint import acb, acb_mat, arb, arb_mat, ctx
 
 from certify.meter import ball_steps, spend
 
@@ -21,45 +24,105 @@ def likely_blocks(rows: list[list[acb]]) -> list[list[int]]:
 def approximate_eigenvectors(a: acb_mat) -> acb_mat:
     """Nearly orthonormal columns that nearly diagonalise a Hermitian matrix.
 
-    On a repeated eigenvalue flint's QR can stall, or give dependent vectors. So the eigenvalues
-    are moved away from zero and split in their last bits, which guard bits resolve if need be.
+    The matrix is made tridiagonal and real, and its eigenvalues are split in their last bits.
+    At twice the precision none is then repeated, so each vector can be found on its own.
     """
-    n, size, ulp = a.nrows(), _norm(a.mid()), arb(2) ** -ctx.prec
-    if n == 1:
+    if (n := a.nrows()) == 1:
         return acb_mat([[1]])
-    for guard_bits in (0, 64):
-        with ctx.workprec(ctx.prec + guard_bits):
-            spend(ball_steps(eigenvectors=n))
-            shifts = _diagonal([size * (2 + ulp * arb(k * k).sin()) for k in range(n)])
-            shifted = ((a + _dagger(a)) / 2 + shifts).mid()
-            values, columns = shifted.eig(right=True, algorithm="approx")
-            vectors = _orthonormal(columns.transpose().tolist()).transpose()
-            residual = shifted * vectors - vectors * _diagonal([value.real for value in values])
-            defect = _dagger(vectors) * vectors - _diagonal([arb(1)] * n)
-            if _norm(residual) / size + _norm(defect) < 256 * n * ulp:
+    spend(ball_steps(eigenvectors=n))
+    a, ulp = (a + a.transpose().conjugate()).mid(), arb(2) ** -ctx.prec
+    entries = a.entries()
+    size = _length(acb_mat(n * n, 1, entries))
+    small = ulp * size
+    if all(abs(x) <= small for k, x in enumerate(entries) if k % (n + 1)):
+        return a**0  # rounding would only spoil a matrix that is as good as diagonal
+    basis, diagonal, beside = _tridiagonal((a / size).mid(), ulp)
+    with ctx.workprec(2 * ctx.prec + 64):
+        diagonal = [(x + ulp * _noise(k)).mid() for k, x in enumerate(diagonal)]
+        tiny = ulp * ulp / 2**48
+        values = _eigenvalues(diagonal, beside, tiny)
+        vectors = arb_mat([_eigenvector(diagonal, beside, x, tiny) for x in values])
+    rounded = acb_mat(vectors.transpose() * 1).mid()
+    return (basis * rounded).mid()
+
+
+def _noise(k: int) -> float:
+    """Between −1 and 1, and the same on every machine."""
+    return pow(48271, k + 2, 2**31 - 1) / 2**30 - 1
+
+
+def _length(column: acb_mat) -> arb:
+    return (column.transpose().conjugate() * column)[0, 0].real.mid().sqrt().mid()
+
+
+def _tridiagonal(a: acb_mat, ulp: arb) -> tuple[acb_mat, list[arb], list[arb]]:
+    """A unitary Q and the two diagonals of Q†AQ, for ‖A‖ ≤ 1, by Lanczos's method."""
+    n, diagonal, beside = a.nrows(), list[arb](), list[arb]()
+    basis, bras = acb_mat(n, n), acb_mat(n, n)
+    rest = column = acb_mat(n, 1)
+    for k in range(n):
+        # The noise gives a new direction at the start, and wherever A gives none.
+        rest += acb_mat(n, 1, [_noise(k * n + j) for j in range(n)]) * ulp
+        length = _length(rest)
+        for _ in range(4):
+            rest = (rest - basis * (bras * rest.mid()).mid()).mid()
+            before, length = length, _length(rest)
+            if 2 * length > before:
                 break
-    return vectors
+        previous, column = column, (rest / length).mid()
+        for j, x in enumerate(column.entries()):
+            basis[j, k], bras[k, j] = x, x.conjugate()
+        image = a * column
+        diagonal.append((column.transpose().conjugate() * image)[0, 0].real.mid())
+        beside.append(length)
+        rest = (image - column * diagonal[k] - previous * length).mid()
+    return basis, diagonal, beside[1:]
 
 
-def _dagger(a: acb_mat) -> acb_mat:
-    return a.transpose().conjugate()
+def _eigenvalues(diagonal: list[arb], beside: list[arb], tiny: arb) -> list[arb]:
+    """The QL method with Wilkinson's shift, in the form that needs only the squares beside."""
+    d, squares, n = list(diagonal), [(x * x).mid() for x in beside] + [arb(0)], len(diagonal)
+    negligible = tiny * tiny.sqrt()  # it moves an eigenvalue by this over the gap
+    for first in range(n):
+        for _ in range(30):
+            last = next(k for k in range(first, n) if not squares[k] > negligible)
+            if last == first:
+                break
+            half = ((d[first + 1] - d[first]) / 2).mid()
+            root = (half * half + squares[first]).sqrt()
+            shift = (d[first] - squares[first] / (half + root if half > 0 else half - root)).mid()
+            gamma = (d[last] - shift).mid()
+            cosine, sine, p = arb(1), arb(0), gamma * gamma  # these three are squares too
+            for i in reversed(range(first, last)):
+                square, old = squares[i], gamma
+                total = p + square
+                squares[i + 1] = (sine * total).mid()
+                before, cosine, sine = cosine, p / total, square / total
+                gamma = (cosine * (d[i] - shift) - sine * old).mid()
+                d[i + 1] = (old + d[i] - gamma).mid()
+                p = (before * square if cosine.is_zero() else gamma * gamma / cosine).mid()
+            squares[first], d[first] = (sine * p).mid(), (shift + gamma).mid()
+    return d
 
 
-def _diagonal(values: list[arb]) -> acb_mat:
-    return acb_mat([[x if i == j else 0 for j in range(len(values))] for i, x in enumerate(values)])
+def _eigenvector(diagonal: list[arb], beside: list[arb], value: arb, tiny: arb) -> list[arb]:
+    """Eliminate from both ends, and solve outwards from the row where the least is left."""
+    shifted = [x - value for x in diagonal]
+    down, up = _ratios(shifted, beside, tiny), _ratios(shifted[::-1], beside[::-1], tiny)[::-1]
+    rows = zip(shifted, [0, *map(mul, down, beside)], [*map(mul, up, beside), 0], strict=True)
+    left = [abs((x + above + below).mid()) for x, above, below in rows]
+    k = left.index(min(left))
+    before = list(accumulate(reversed(down[:k]), mul))
+    vector = [*reversed(before), arb(1), *accumulate(up[k:], mul)]
+    scale = sum(map(mul, vector, vector), arb(0)).rsqrt()
+    return [x * scale for x in vector]
 
 
-def _norm(a: acb_mat) -> arb:
-    entries = acb_mat(1, a.nrows() * a.ncols(), a.entries())
-    return abs((entries * _dagger(entries))[0, 0]).upper().sqrt().upper()
-
-
-def _orthonormal(rows: list[list[acb]]) -> acb_mat:
-    """Gram-Schmidt by halves, so that the work is done in matrix products."""
-    if len(rows) == 1:
-        row = acb_mat(rows)
-        return (row / _norm(row)).mid()
-    half = len(rows) // 2
-    done, rest = _orthonormal(rows[:half]), acb_mat(rows[half:])
-    rest = (rest - (rest * _dagger(done)).mid() * done).mid()
-    return acb_mat(done.tolist() + _orthonormal(rest.tolist()).tolist())
+def _ratios(diagonal: list[arb], beside: list[arb], tiny: arb) -> list[arb]:
+    """Each entry over the next, in a vector that the rows up to it send to zero."""
+    ratios, carried = [], arb(0)
+    for x, y in zip(diagonal, beside, strict=False):
+        pivot = (x + carried).mid()
+        ratios.append(ratio := -y / (tiny if pivot.is_zero() else pivot))
+        carried = ratio * y
+    return ratios

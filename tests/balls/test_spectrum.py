@@ -112,7 +112,7 @@ def ring(n):
     return acb_mat([[int((i - j) % n in (1, n - 1)) for i in range(n)] for j in range(n)])
 
 
-# Exactly repeated eigenvalues, which flint's own eigenvectors do not always survive.
+# Exactly repeated eigenvalues, on which Lanczos's method runs out of directions.
 DEGENERATE = {
     "zero": (lambda n: acb_mat(n, n), 0),
     "identity": (identity, 1),
@@ -139,26 +139,26 @@ def test_two_levels_in_the_fourier_basis(n):
         assert spectrum(a).error < 1e-32
 
 
-def test_dependent_vectors_from_flint_are_retried():
-    class FailsOnce(acb_mat):
-        calls = 0
+CLUSTERS = {
+    "two levels": lambda k: arb(k % 2),
+    "split in the last bits": lambda k: 1 + k * arb(2) ** -125,
+    "close pairs": lambda k: k // 2 + k % 2 * arb(2) ** (-5 * k),
+    "graded": lambda k: arb(2) ** (-9 * k),
+}
 
-        def __add__(self, other):
-            return FailsOnce(acb_mat(self) + other)
 
-        def __truediv__(self, other):
-            return FailsOnce(acb_mat(self) / other)
+@named("value", CLUSTERS)
+def test_clusters_in_a_large_matrix_lose_no_precision(value):
+    values, u = [value(k) for k in range(40)], acb_mat.dft(40)
+    found = spectrum((u * diagonal(values) * dagger(u)).mid())
+    assert found.error < 1e-31
+    pairs = zip(sorted(found.values), sorted(x.mid() for x in values), strict=True)
+    assert all(abs(x - y) < 1e-31 for x, y in pairs)
 
-        def mid(self):
-            return FailsOnce(acb_mat(self).mid())
 
-        def eig(self, **options):
-            values, vectors = acb_mat(self).eig(**options)
-            FailsOnce.calls += 1
-            return values, ones(4) if FailsOnce.calls == 1 else vectors
-
-    v = approximate_eigenvectors(FailsOnce(ones(4)))
-    assert norm(dagger(v) * v - identity(4)) < 1e-35
+def test_wilkinsons_close_pairs_lose_no_precision():
+    rows = [[abs(i - 20) * (i == j) + (abs(i - j) == 1) for i in range(41)] for j in range(41)]
+    assert spectrum(acb_mat(rows)).error < 1e-31
 
 
 @pytest.mark.parametrize("exponent", [-3000, 3000])
