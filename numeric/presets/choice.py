@@ -20,7 +20,6 @@ PRESETS: dict[str, Preset] = {
         *(DecoyBb84(), SinglePhotonBb84(), Bbm92()),
     )
 }
-PRESET_KEYS = {name: preset.channel_keys for name, preset in PRESETS.items()}
 
 
 def family_of(protocol: Json) -> Family:
