@@ -14,6 +14,7 @@ from certificates.vectors.script import (
     files,
     keys,
     observed,
+    optical_files,
     optics,
     protocols,
     signatures,
@@ -39,8 +40,9 @@ def _vectors() -> list[Vector]:
     valid |= devices.valid() | observed.valid({name: it for name, (it, _) in valid.items()})
     bases = {name: statement for name, (statement, _) in valid.items()}
     vectors = [Vector(name, "valid", document(it), why) for name, (it, why) in valid.items()]
-    modules = (keys, witnesses, conditions, protocols, files, signatures, attacks, optics, observed)
-    return vectors + [vector for module in modules for vector in module.vectors(bases)]
+    modules = (keys, witnesses, conditions, protocols, files, signatures, attacks)
+    optical = (optics, optical_files, observed)
+    return vectors + [vector for module in (*modules, *optical) for vector in module.vectors(bases)]
 
 
 def contents() -> dict[str, str]:
