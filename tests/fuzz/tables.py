@@ -14,6 +14,7 @@ from numeric.presets.devices.profile import BINS, read_profile
 from numeric.spec.settings import Settings
 from numeric.sweeps import grid
 from tests.counts import test_count_tables as samples
+from tests.counts import test_lab_sheets as sheets
 from tests.support import setups
 
 AUDITS = Path(__file__).parents[2] / "examples" / "audit"
@@ -22,6 +23,9 @@ COUNTS = [
     *(f"\0{text}" for text in (samples.LONG, samples.MATRIX, samples.RATES, samples.FLAT)),
     *(f"\1{text}" for text in (samples.WIDE, samples.lengthwise(samples.WIDE))),
     "\0,Z,,X\nState,counts,QBER (%),n,m\nSignal (μ=0.5),2×10^4,1,400,5\n",
+    f"\0{sheets.SHEET}",
+    f"\3{sheets.with_column('double clicks', text=sheets.with_column('sent', [10**5] * 6))}",
+    f"\3{sheets.PLAIN}multi,40",
     "\2label;count\nok;9.900\nerror;100\nkey;810 000\ndiscarded;1.8e5",
     "\3basis,intensity,bit,setting,pattern,count\nX,1,0,X,0+1,3\nX,1,1,Z,1,7",
     "\4basis,round,detections,errors\nZ,key,220,2\nX,key,230,3\nZ,test,25,1\nX,test,24,0",
@@ -36,6 +40,7 @@ CELLS = [
     *("Loss (dB)\n1,5", "distance_km\n5×10³ m", "Clock (GHz)\n1.25", "QBER [%]\n1/3"),
     *("rounds\n10^8", "rotation_deg\n-10°", "sifted_bits\n1.5 Mbit", "duration_s\n2 min"),
     *("intensities\n[0.5; 0.1; 1e-3]", "intensity_range\n- 0..0.2%", "dark_count\n1e-7 2e-7"),
+    *("Dark count rate (Hz)\n80; 0.1 kcps", "dark_count_range\n0..200/s -"),
 ]
 
 
