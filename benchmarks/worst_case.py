@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.measure import CERTIFY, table
+from benchmarks.worst_optics import OPTICAL
 from certify import limits
 
 Json = Any
@@ -215,6 +216,7 @@ CASES: dict[str, Callable[[], Json]] = {
     "clustered": lambda: square(13, state=dense(169, "e-40")),
     "retries": lambda: finite(square(10, state=dense(100)), score="1e400"),
     "tiny-scores": lambda: finite(square(11, 8, state=dense(121)), score="-1e30"),
+    **OPTICAL,
 }
 
 
