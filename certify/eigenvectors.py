@@ -1,5 +1,6 @@
 """Approximate eigenvectors. They enclose nothing: a bad guess can only make a proof fail."""
 
+from functools import lru_cache
 from itertools import accumulate
 from operator import mul
 
@@ -46,6 +47,7 @@ def approximate_eigenvectors(a: acb_mat) -> acb_mat:
     return (basis * rounded).mid()
 
 
+@lru_cache(maxsize=4096)
 def _noise(k: int) -> float:
     """Between −1 and 1, and the same on every machine."""
     return pow(48271, k + 2, 2**31 - 1) / 2**30 - 1

@@ -110,8 +110,8 @@ class Exact:
 
     def ball(self) -> acb:
         spend(self.poly.length() * (ball_steps(2) + self.height**2 // 10**6))
-        if self.order == 1:
-            return acb(self.poly[0])
+        if self.order in (1, 4):
+            return acb(self.poly[0], self.poly[1])
         pairs = zip(self.poly.coeffs(), _powers(self.order, ctx.prec), strict=False)
         return sum((power * coefficient for coefficient, power in pairs if coefficient), acb(0))
 

@@ -104,7 +104,7 @@ class _Parser:
         return value
 
     def atom(self, depth: int) -> Exact:
-        if re.fullmatch(DECIMAL, self.tokens[-1]):
+        if "0" <= self.tokens[-1][:1] <= "9":  # only a decimal starts with a digit
             return Exact(fmpq_poly([_decimal(self.tokens.pop())]))
         if self.take("i"):
             return zeta(4)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from flint import acb_mat
 
@@ -120,14 +120,15 @@ UNIT = Matrix.identity(1)
 
 def coordinates(vectors: Iterable[Mapping[Key, Exact]]) -> list[dict[int, Exact]]:
     """Each vector as a combination of the independent ones up to it: {k: 1} if k is one itself."""
-    echelon: list[tuple[Key, dict[Key, Exact], dict[int, Exact]]] = []
-    result = []
+    echelon, result = list[tuple[Key, dict[Any, Exact], dict[Any, Exact]]](), []
     for index, vector in enumerate(vectors):
-        rest, used = dict(vector), dict[int, Exact]()
+        rest, used = dict[Any, Exact](vector), dict[Any, Exact]()
         for lead, row, recipe in echelon:
             if multiple := rest.get(lead):
-                rest = collect([*rest.items(), *((k, -multiple * x) for k, x in row.items())])
-                used = collect([*used.items(), *((k, multiple * x) for k, x in recipe.items())])
+                for total, factor, other in ((rest, -multiple, row), (used, multiple, recipe)):
+                    terms = ((k, total.get(k), factor * x) for k, x in other.items())
+                    total.update({k: old + x if old else x for k, old, x in terms})
+        rest, used = collect(rest.items()), collect(used.items())
         if rest:
             lead = next(iter(rest))
             scale = rest[lead].inverse()
