@@ -7,18 +7,15 @@ benchmarks/worst_case.py holds the prices against real time.
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
 
 from flint import ctx
 
 from certify.errors import Reason, Rejected
 
 
-@dataclass(slots=True)
 class Meter:
-    limit: int
-    what: str
-    spent: int = 0
+    def __init__(self, limit: int, what: str) -> None:
+        self.limit, self.what, self.spent = limit, what, 0
 
 
 _METER: ContextVar[Meter | None] = ContextVar("meter", default=None)

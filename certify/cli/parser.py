@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from certify import __version__
 from certify.cli.console import inert
@@ -27,9 +28,20 @@ _EXIT = (
 
 
 class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        options.setdefault("formatter_class", _formatter)
+        super().__init__(**options)
+
     def error(self, message: str) -> NoReturn:
         self.print_usage(sys.stderr)
         self.exit(2, f"{self.prog}: error: {inert(plain(message))}\n")
+
+
+def _formatter(prog: str) -> argparse.HelpFormatter:
+    """argparse's own, without the import of shutil that it needs to ask for the width."""
+    if not (given := os.environ.get("COLUMNS", "")).isdecimal():
+        given = str(os.get_terminal_size(1).columns) if os.isatty(1) else "0"
+    return argparse.HelpFormatter(prog, width=(int(given) or 80) - 2)
 
 
 class _Once(argparse.Action):
@@ -52,9 +64,10 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = Parser(prog="certify", description=about, epilog=_EXIT, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"certify {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for add in (_verify, _sign, _keylength, _report):
-        add(commands)
     first = argv[0] if argv else ""
+    own = {"verify": _verify, "sign": _sign, "keylength": _keylength, "report": _report}
+    for add in [own[first]] if first in own else own.values():
+        add(commands)
     if first != "--version" and first not in commands.choices:
         _add_others(commands, first)
     return parser.parse_args(argv)

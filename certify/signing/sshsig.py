@@ -3,9 +3,9 @@
 import hashlib
 from base64 import b64decode, b64encode
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 
+from certify.frozen import Frozen
 from certify.signing import PrivateKey, primitives
 from certify.signing.schemes import scheme_of
 from certify.signing.wire import broken, expect, need, pack, split, unpack, unsupported
@@ -21,8 +21,7 @@ _CONTEXT = (NAMESPACE.encode(), b"", _HASH.encode())
 _COLUMNS = 70
 
 
-@dataclass(frozen=True)
-class PublicKey:
+class PublicKey(Frozen):
     """A public key in its wire format, of which each key has only one."""
 
     blob: bytes
