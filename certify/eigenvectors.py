@@ -37,6 +37,8 @@ def approximate_eigenvectors(a: acb_mat) -> acb_mat:
     small = ulp * size
     if all(abs(x) <= small for k, x in enumerate(entries) if k % (n + 1)):
         return a**0  # rounding would only spoil a matrix that is as good as diagonal
+    if n == 2:
+        return _rotation((entries[0] - entries[3]).real / 2, entries[1])
     basis, diagonal, beside = _tridiagonal((a / size).mid(), ulp)
     with ctx.workprec(2 * ctx.prec + 64):
         diagonal = [(x + ulp * _noise(k)).mid() for k, x in enumerate(diagonal)]
@@ -55,6 +57,14 @@ def _noise(k: int) -> float:
 
 def _length(column: acb_mat) -> arb:
     return (column.transpose().conjugate() * column)[0, 0].real.mid().sqrt().mid()
+
+
+def _rotation(x: arb, y: acb) -> acb_mat:
+    """The eigenvectors of [[x, y], [y*, −x]]."""
+    square = (y * y.conjugate()).real
+    root = (x * x + square).sqrt()
+    top = x + root if x > 0 else x - root
+    return (acb_mat([[top, -y], [y.conjugate(), top]]) / (top * top + square).sqrt()).mid()
 
 
 def _tridiagonal(a: acb_mat, ulp: arb) -> tuple[acb_mat, list[arb], list[arb]]:

@@ -28,6 +28,12 @@ def without(*modules):
     return f"sys.modules.update(dict.fromkeys({modules}))"
 
 
+@pytest.mark.parametrize(("columns", "width"), [("50", 50), ("130", 130), ("", 80), ("0", 80)])
+def test_help_fits_the_terminal_without_shutil(columns, width):
+    run = process("verify", "--help", before=without("shutil"), COLUMNS=columns)
+    assert width - 10 < max(map(len, run.stdout.splitlines())) < width
+
+
 def test_version_and_help():
     assert certify("--version").out == f"certify {__version__}\n"
     run = certify("--help")
