@@ -103,9 +103,21 @@ class Landscape:
         point = dict(start or self.guess())
         if not self.names:
             return point
+        point = self._foothold(point)
         # Without a key, the rate is best with no key rounds at all; its ratio to the costs is not.
         point = self._climb(point, keyed=False, enough=0 if any_key else 0.1)
         return point if any_key or self.draft(point).rate <= 0 else self._climb(point, keyed=True)
+
+    def _foothold(self, point: dict[str, float]) -> dict[str, float]:
+        """Where Eve knows the whole key the ground is flat. Weaker light and more tests leave it."""
+        moves = {"p_z": 1.0, "mean_pairs": -1.0, SIGNAL: -0.7}
+        moves = {name: move for name, move in moves.items() if name in self.names}
+        for steps in (0, 1, 2, 4) if moves else ():
+            tried = point | {name: min(point[name] + steps * x, 0) for name, x in moves.items()}
+            draft = self.draft(tried if steps else point)
+            if draft.solved.solution.estimate > 0.01 * draft.setting.run.scale:
+                return tried if steps else point
+        return point
 
     def _climb(
         self, point: dict[str, float], keyed: bool, enough: float = np.inf

@@ -51,6 +51,12 @@ def test_rare_tests_do_not_jam_the_search_for_pairs(p_z):
     assert passive.result.key_rate == pytest.approx(ideal.result.key_rate, rel=0.02)
 
 
+def test_an_open_design_leaves_a_start_at_which_eve_knows_the_whole_key():
+    keys = {"receiver": "active", "loss_db": 20, "p_z": 0.99, "rounds": 10**12, "test": "none"}
+    dim = prove("bbm92", mean_pairs=0.01, **keys).result.key_length
+    assert prove("bbm92", **keys).result.key_length > dim > 0
+
+
 def test_seventy_decibels():
     assert 0.1 < bits(rounds=10**16, loss_db=70, dark_count=1e-10) / (10**9 / exp(1)) < 1
 
