@@ -13,7 +13,7 @@ from certify.kernel.model.acceptance import Weights
 from numeric.acceptance import tails
 from numeric.acceptance.base import SAFETY, Acceptance, Allowance, Distribution, Statistics
 from numeric.solver.arrays import Array
-from numeric.solver.decimals import floats, log_of, round_down, texts
+from numeric.solver.decimals import floats, highest, log_of, round_down, texts
 from numeric.solver.objectives import plus
 from numeric.solver.problem import Derivatives, Objective
 from numeric.spec.model import Json
@@ -53,7 +53,7 @@ class Threshold(Acceptance):
         n, left = honest.n, allowance or Allowance(self.budget)
         # The budget that is left, as a logarithm, since it may be too small for a float.
         nats = log(left.abort / self.budget * SAFETY) + log_of(self.abort_probability) * log(2)
-        hint = tails.at_rate(floats(exact_q), floats(weights), -nats / n).hint
+        hint = tails.at_rate(highest(exact_q), floats(weights), -nats / n).hint
         s = ball(Fraction(hint))
         mean = sum((p * (-s * ball(weights[c])).exp() for c, p in exact_q.items()), arb(0))
         threshold = round_down(lower((nats - n * mean.log()) / s), 3)

@@ -8,7 +8,7 @@ from certify.kernel.model.acceptance import Weights
 from numeric.acceptance import tails
 from numeric.acceptance.base import Acceptance, Allowance, Distribution, Statistics
 from numeric.solver.arrays import Array
-from numeric.solver.decimals import floats, texts
+from numeric.solver.decimals import floats, highest, texts
 from numeric.solver.objectives import plus_linear
 from numeric.solver.problem import Objective
 from numeric.spec.model import Json
@@ -43,6 +43,6 @@ class VariableLength(Acceptance):
         rate: float,
         allowance: Allowance | None = None,
     ) -> tuple[Json, Json]:
-        q, w = floats(exact_q), floats(weights)
+        q, w = highest(exact_q), floats(weights)
         tilt = tails.at_level(q, w, float(q @ w) - rate + 1 / honest.n)
         return {"kind": self.kind, "weights": texts(weights)}, {"chernoff": [tilt.hint]}

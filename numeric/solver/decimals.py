@@ -31,3 +31,8 @@ def texts(weights: Weights) -> dict[str, str]:
 
 def floats(weights: Mapping[str, Fraction | arb]) -> Array:
     return np.array([float(x) for x in weights.values()])
+
+
+def highest(q: Mapping[str, arb]) -> Array:
+    """As the verifier must take them: a ball around 0 weighs much under a steep tilt."""
+    return np.array([float(x.upper()) for x in q.values()])

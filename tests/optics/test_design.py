@@ -86,3 +86,15 @@ def test_small_and_large_newton_systems_are_solved_alike(size):
     system, weights, x = np.diag(rng.uniform(1, 1e4, size)), rng.random(size - 5), rng.random(size)
     b = system @ x + jacobian.T @ (weights * (jacobian @ x))
     assert solver(system, jacobian, weights)(b) == pytest.approx(x, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"loss_db": 0, "rounds": 10**13},
+        FIXED | {"loss_db": 30, "rounds": 10**16, "test": "none", "receiver": "passive"},
+    ],
+)
+def test_errors_that_never_happen_do_not_spoil_the_abort_bound(keys):
+    found = prove("decoy-bb84", misalignment=0, dark_count=0, monitor="sifted", **keys)
+    assert found.result.abort_probability <= 1e-3 and not found.warnings
