@@ -20,13 +20,14 @@ from numeric.bounds.renyi import renyi_claim
 from numeric.errors import NoKey
 from numeric.optics import advice
 from numeric.optics.design import Landscape
-from numeric.optics.draft import Draft, Task, draft_of
+from numeric.optics.draft import Draft, Setting, Task, draft_of
 from numeric.optics.station import Station
 from numeric.optics.witness import settle
 from numeric.solver.decimals import places_for, round_down, texts
 from numeric.spec.model import Json, Spec
 
 ACCURACY = 2e-7  # the gap to reach, as a share of the probability of a key round
+SHORT = 1e-4  # a gap past which the user is warned
 
 
 def prove(spec: Spec, advise: bool) -> tuple[Result, Draft]:
@@ -40,7 +41,7 @@ def prove(spec: Spec, advise: bool) -> tuple[Result, Draft]:
         raise NoKey("no key: the honest run has no key rounds")
     point = rough.best()
     exact = Landscape(task, Station(spec.fields, rounds), spec.open)
-    draft = draft_of(exact.setting(point, rounded=True), ACCURACY)
+    draft = _final(exact.setting(point, rounded=True))
     if task.finite and (missed := task.test.missed(draft.setting.statistics())):
         raise NoKey(f"no key: {missed}")
     statements = _statements(spec, draft)
@@ -51,6 +52,16 @@ def prove(spec: Spec, advise: bool) -> tuple[Result, Draft]:
         typical = rough.draft(rough.guess()) if spec.open else draft
         raise NoKey(" ".join([advice.shortfall(typical), *remedies]))
     return first_passing(chain([first], statements)), draft
+
+
+def _final(setting: Setting) -> Draft:
+    """Where the floats give out on the way to one accuracy, a lower one may still be reached."""
+    drafts = []
+    for accuracy in (ACCURACY, 15 * ACCURACY, 300 * ACCURACY):
+        drafts.append(draft_of(setting, accuracy))
+        if drafts[-1].solved.solution.gap <= SHORT * setting.run.scale:
+            break
+    return min(drafts, key=lambda draft: draft.solved.solution.gap)
 
 
 def _statements(spec: Spec, draft: Draft) -> Iterator[Json]:

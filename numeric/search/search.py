@@ -89,11 +89,11 @@ def _search(spec: Spec, advise: bool) -> Found:
 
 
 def _search_optics(spec: Spec, advise: bool) -> Found:
-    from numeric.optics.search import prove  # the other protocols need not wait for its import
+    from numeric.optics.search import SHORT, prove  # other protocols need not wait for this import
 
     result, draft = prove(spec, advise)
     task, run = draft.setting.task, draft.setting.run
-    short = [STOPPED_SHORT] * (draft.solved.solution.gap > 1e-4 * run.scale)
+    short = [STOPPED_SHORT] * (draft.solved.solution.gap > SHORT * run.scale)
     warnings = (*short, *_cautions(task.test, not task.finite, result))
     return Found(result, run.design, warnings, draft.rate)
 
