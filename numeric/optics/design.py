@@ -109,7 +109,7 @@ class Landscape:
         return point if any_key or self.draft(point).rate <= 0 else self._climb(point, keyed=True)
 
     def _foothold(self, point: dict[str, float]) -> dict[str, float]:
-        """Where Eve knows the whole key the ground is flat. Weaker light and more tests leave it."""
+        """Where Eve knows the whole key the ground is flat. Less light and more tests leave it."""
         moves = {"p_z": 1.0, "mean_pairs": -1.0, SIGNAL: -0.7}
         moves = {name: move for name, move in moves.items() if name in self.names}
         for steps in (0, 1, 2, 4) if moves else ():
