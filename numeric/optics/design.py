@@ -62,12 +62,19 @@ class Landscape:
             self.names = [name for name in self.names if name in kept]
         self._drafts: dict[tuple[float, ...], Draft] = {}
         self._last: Draft | None = None
+        self._latest: Run | None = None
 
     def setting(self, point: Point, run: Run | None = None, rounded: bool = False) -> Setting:
-        run = run or self.station.at(design_of(point, self.open, 4 if rounded else 15))
+        run = run or self._run(design_of(point, self.open, 4 if rounded else 15))
         order = exp(point[ORDER]) if self.task.alpha is None else float(self.task.alpha - 1)
         order = float(f"{order:.3g}") if rounded and self.task.alpha is None else order
         return Setting(self.task, run, order, exp(point[TILT]))
+
+    def _run(self, design: Design) -> Run:
+        """The last one is kept, since often only the order has moved."""
+        if self._latest is None or self._latest.design != design:
+            self._latest = self.station.at(design)
+        return self._latest
 
     def draft(self, point: Point) -> Draft:
         if (key := tuple(point.values())) not in self._drafts:
