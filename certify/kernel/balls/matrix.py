@@ -48,7 +48,7 @@ def widen(a: acb_mat, radius: arb) -> acb_mat:
 def solve(a: arb_mat, b: arb_mat) -> arb_mat:
     """A ball around A⁻¹B, or NaN. LU is several times as quick, but its balls may grow wide."""
     x = a.solve(b, nonstop=True, algorithm="lu")
-    return x if norm(acb_mat(x - x.mid())) < 1e-24 else a.solve(b, nonstop=True)
+    return x if norm(acb_mat(x - x.mid())) < arb(2) ** -80 else a.solve(b, nonstop=True)
 
 
 def certainly_positive(a: acb_mat) -> bool:
