@@ -1,6 +1,7 @@
 """Whole commands against their targets, in units of the time to prove a qubit claim."""
 
-import sys
+import sysconfig
+import venv
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from benchmarks.measure import CERTIFY, Process, Rows, against, figure, in_turns
 UNIT = "bb84 --rounds 1e8 --qber 0.01"
 # The least that any Ed25519 verifier on these two libraries must load.
 IMPORTS = "import flint, cryptography.hazmat.primitives.asymmetric.ed25519"
+SCRIPT = "import sys; from certify.cli.main import script; sys.exit(script())"
 TWO_PHASES = "two-phases.toml"
 _LINK = "decoy-bb84 --loss-db 20 --misalignment 0.01 --rounds 1e10"
 _FIXED = f"{_LINK} --p-z 0.9 --intensities 0.5 0.1 0.001 --intensity-probabilities 0.7 0.2 0.1"
@@ -49,6 +51,15 @@ JOBS = {
 }
 
 
+def _as_from_a_wheel(folder: Path) -> Path:
+    """A Python that finds our packages without the imports of an editable install."""
+    venv.create(folder, symlinks=True)
+    places = sysconfig.get_path("purelib"), Path(__file__).parents[1]
+    packages = Path(sysconfig.get_path("purelib", "venv", {"base": str(folder)}))
+    (packages / "places.pth").write_text("".join(f"{place}\n" for place in places))
+    return folder / "bin" / "python"
+
+
 def commands(folder: Path, quick: bool) -> None:
     key, path, qubit = folder / "key", folder / "job.json", folder / "qubit.json"
     process("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key)
@@ -77,8 +88,9 @@ def commands(folder: Path, quick: bool) -> None:
     (u,) = in_turns(unit)
     print(f"U is {figure(u.seconds)} s and {figure(u.megabytes)} MB.\n")
     table(["Job", "Prove, U", "Verify, U", "Prove, MB", "Certificate, kB"], rows())
-    imports = partial(process, sys.executable, "-c", IMPORTS)
-    one, floor = in_turns(partial(verify, qubit), imports, rounds=3 if quick else 21)
+    python = partial(process, _as_from_a_wheel(folder / "venv"), "-c")
+    calls = partial(python, SCRIPT, "verify", qubit), partial(python, IMPORTS)
+    one, floor = in_turns(*calls, rounds=3 if quick else 101, patience=30)
     count, many = 20 if quick else 1000, folder / "many"
     many.mkdir()
     for k in range(count):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
@@ -15,6 +14,7 @@ from certify.files.text import TooLarge, read_text
 from certify.format.canonical import canonical_bytes, digest, parse_json
 from certify.format.fields import Field
 from certify.format.statement import read_statement
+from certify.frozen import Frozen, replace
 from certify.kernel.model.claim import AsymptoticClaim, Claim, FiniteClaim
 from certify.kernel.verify import Proof
 from certify.meter import metered
@@ -25,16 +25,14 @@ if TYPE_CHECKING:
     from certify.signing.signers import Signers
 
 
-@dataclass(frozen=True)
-class Signer:
+class Signer(Frozen):
     """A key whose signature is intact. Only a trust list gives it `principals`."""
 
     fingerprint: str
     principals: str | None = None
 
 
-@dataclass(frozen=True)
-class Result:
+class Result(Frozen):
     """The verdict on one certificate. Every figure is None unless it is verified.
 
     Figures are rationals, rounded against the claim. `reason` is a stable code, and `message`
@@ -47,12 +45,12 @@ class Result:
     protocol_digest: str | None = None
     signers: tuple[Signer, ...] = ()
     policy_failures: tuple[str, ...] = ()
-    _document: Any = field(default=None, repr=False)
-    _claim: Claim | None = field(default=None, repr=False)  # as read: true only with a proof
-    _proof: Proof | None = field(default=None, repr=False)
-    _keys: tuple[PublicKey, ...] = field(default=(), repr=False)
-    _has_trust_list: bool = field(default=False, repr=False)
-    _rules_met: tuple[str, ...] = field(default=(), repr=False)
+    _document: Any = None
+    _claim: Claim | None = None  # as read: true only with a proof
+    _proof: Proof | None = None
+    _keys: tuple[PublicKey, ...] = ()
+    _has_trust_list: bool = False
+    _rules_met: tuple[str, ...] = ()
 
     @property
     def verified(self) -> bool:
@@ -62,7 +60,7 @@ class Result:
         return self.verified
 
     def __repr__(self) -> str:
-        names = ("verified", "key_length", *(f.name for f in fields(self) if f.repr))
+        names = ("verified", "key_length", *(name for name in self._defaults if name[0] != "_"))
         return f"Result({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
     @property

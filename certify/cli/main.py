@@ -1,5 +1,6 @@
 """The entry point: it runs one command, and turns every ending into an exit status."""
 
+import atexit
 import contextlib
 import gc
 import os
@@ -16,9 +17,19 @@ INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 def script() -> int:
     """`main`, for a process that ends with it."""
     gc.set_threshold(50_000)  # imports and matrices make many objects, and few of them are cycles
-    status = main()
-    gc.freeze()  # collecting garbage on the way out takes longer than checking a qubit claim
-    return status
+    ending = list[int]()
+    atexit.register(_leave, ending)  # the first to be registered is the last to run
+    ending.append(main())
+    return ending[0]
+
+
+def _leave(ending: list[int]) -> None:
+    """Taking the interpreter apart takes longer than checking a qubit claim, and is of no use."""
+    with contextlib.suppress(OSError, ValueError):  # Python's own way out then reports the fault
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
+        if ending:
+            os._exit(ending[0])
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -23,7 +23,8 @@ _MARKS = (
 )
 
 # Controls, line separators, bidirectional controls, surrogates, and the two that XML forbids.
-UNSAFE = re.compile(
+# None is printable. The pattern takes a millisecond to compile, so that waits until it is needed.
+UNSAFE = (
     r"[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
 
@@ -34,7 +35,7 @@ class TooLarge(InputError):
 
 def plain(text: str) -> str:
     """The text on one line, with escapes for all that could steer a terminal or break XML."""
-    return UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
+    return text if text.isprintable() else re.sub(UNSAFE, lambda match: ascii(match[0])[1:-1], text)
 
 
 def quoted(text: str) -> str:

@@ -1,6 +1,5 @@
 """Strict JSON without numbers: parsing, the canonical bytes of RFC 8785, and a readable layout."""
 
-import hashlib
 import json
 import re
 from collections import Counter
@@ -8,10 +7,10 @@ from collections import Counter
 from certify import limits
 from certify.errors import InputError, Reason, Rejected, require
 from certify.files.text import UNSAFE, quoted
+from certify.format.hashes import sha256
 
 MAX_NESTING = 16
 _WIDTH = 100
-_SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
 def parse_json(text: str, name: str) -> object:
@@ -64,7 +63,7 @@ def _check(value: object) -> None:
 def _fault(value: object) -> list[str] | None:
     """What is wrong with the first bad value, then the keys that lead to it, innermost first."""
     if isinstance(value, str):
-        bad = not value.isascii() and _SURROGATE.search(value)
+        bad = not value.isascii() and re.search(r"[\ud800-\udfff]", value)
         return ["a lone surrogate is not valid Unicode"] if bad else None
     if isinstance(value, dict):
         for key, item in value.items():
@@ -94,7 +93,7 @@ def _ordered(value: object) -> object:
 
 def digest(value: object) -> str:
     """The SHA-256 of the canonical bytes, in hexadecimal."""
-    return hashlib.sha256(canonical_bytes(value)).hexdigest()
+    return sha256(canonical_bytes(value)).hexdigest()
 
 
 def pretty(value: object) -> str:
@@ -122,4 +121,4 @@ def _layout(value: object, indent: str, label: str, in_list: bool) -> str:
 def _inline(value: object) -> str:
     # Escaped, a bidirectional control cannot make the file show other than what it holds.
     text = json.dumps(value, ensure_ascii=False)
-    return UNSAFE.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
+    return re.sub(UNSAFE, lambda match: f"\\u{ord(match[0]):04x}", text)

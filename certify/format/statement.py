@@ -1,12 +1,12 @@
 """A statement's JSON, as a claim and a witness. Only shape is checked here, not truth."""
 
-from dataclasses import replace
 from fractions import Fraction
 
 from certify import limits
 from certify.format.fields import Field
 from certify.format.optics import read_optical_witness
 from certify.format.setup import read_setup
+from certify.frozen import replace
 from certify.kernel.model.acceptance import (
     Acceptance,
     Ball,

@@ -6,9 +6,9 @@ Invariants of the kernel:
 - A comparison that is not certain rejects, after a retry at higher precision.
 """
 
+from _thread import RLock
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from threading import RLock
 from typing import cast
 
 from flint import arb, ctx

@@ -1,10 +1,10 @@
 """Signatures in the format of OpenSSH's PROTOCOL.sshsig."""
 
-import hashlib
 from base64 import b64decode, b64encode
 from collections.abc import Sequence
 from functools import lru_cache
 
+from certify.format.hashes import sha256, sha512
 from certify.frozen import Frozen
 from certify.signing import PrivateKey, primitives
 from certify.signing.schemes import scheme_of
@@ -41,7 +41,7 @@ class PublicKey(Frozen):
     @property
     def fingerprint(self) -> str:
         """The fingerprint as `ssh-keygen -l` prints it."""
-        return "SHA256:" + b64encode(hashlib.sha256(self.blob).digest()).decode().rstrip("=")
+        return "SHA256:" + b64encode(sha256(self.blob).digest()).decode().rstrip("=")
 
     @property
     def openssh(self) -> str:
@@ -82,7 +82,7 @@ def parse_key(blob: bytes) -> PublicKey:
 
 @lru_cache(maxsize=1)  # every signature of a long statement needs its hash
 def _signed_data(message: bytes) -> bytes:
-    return _MAGIC + pack(*_CONTEXT, hashlib.sha512(message).digest())
+    return _MAGIC + pack(*_CONTEXT, sha512(message).digest())
 
 
 def _unarmour(lines: Sequence[str]) -> bytes:

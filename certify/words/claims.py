@@ -1,11 +1,11 @@
 """A claim in sentences. They say what is claimed, not that it holds."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from fractions import Fraction
 from math import ceil
 
 from certify.files.text import plain
+from certify.frozen import replace
 from certify.kernel.model.acceptance import (
     Ball,
     Counts,

@@ -91,7 +91,20 @@ def test_a_terminal_without_greek(tmp_path):
 
 def test_verify_imports_nothing_that_it_does_not_need(tmp_path):
     unused = without("numeric", "numpy", "importlib.metadata", "multiprocessing", "tomllib", "xml")
+    unused += "\n" + without("dataclasses", "hashlib", "threading")
     assert process("verify", certs.save(tmp_path / "c.json"), before=unused).returncode == 0
+
+
+def test_without_pythons_own_hashes_the_result_is_the_same(tmp_path):
+    arguments = "verify", "--json", certs.save(tmp_path / "c.json")
+    done = process(*arguments, before=without("_sha2", "_sha256"))
+    assert (done.returncode, done.stdout) == (0, certify(*arguments).out)
+
+
+def test_what_a_command_leaves_for_the_exit_is_still_done():
+    command = "lambda: __import__('atexit').register(print, 'tidied') and 1"
+    done = process(before=f"import certify.cli.main as entry; entry.main = {command}")
+    assert (done.returncode, done.stdout) == (1, "tidied\n")
 
 
 @pytest.mark.parametrize("missing", ["numeric", "numpy"])

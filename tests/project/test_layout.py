@@ -33,6 +33,7 @@ def imports(package):
 
 def test_the_verifier_imports_two_libraries_and_never_the_search():
     used = {name[0] for _, name in imports("certify")} - sys.stdlib_module_names
+    used -= {"_sha2", "_sha256", "_sha512"}  # in the standard library, by the version of Python
     assert used == {"certify", "flint", "cryptography"}
 
 

@@ -6,7 +6,6 @@ A protocol without optics has one sector and one block.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property, reduce
 from itertools import product
 
@@ -14,6 +13,7 @@ from flint import acb_mat, arb
 
 from certify import limits
 from certify.errors import Reason, require
+from certify.frozen import replace
 from certify.kernel.balls.matrix import identity, kron
 from certify.kernel.balls.scalar import ball
 from certify.kernel.balls.spectrum import prove_definite

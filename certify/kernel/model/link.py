@@ -1,14 +1,13 @@
 """The honest run of an optical protocol, from the figures of its link."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 
 from flint import acb_mat, arb, arb_mat, ctx
 
 from certify import limits
 from certify.errors import Reason, require
-from certify.frozen import Frozen
+from certify.frozen import Frozen, replace
 from certify.kernel.balls.matrix import identity
 from certify.kernel.balls.scalar import ball, lower, upper
 from certify.kernel.exact.field import exact

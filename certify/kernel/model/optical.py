@@ -1,14 +1,13 @@
 """Protocols between real devices: a source or a receiver for Alice, and a receiver for Bob."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import field
 from fractions import Fraction
 from itertools import product
 
 from certify.errors import Reason, require
 from certify.frozen import Frozen
 from certify.kernel.exact.field import ONE, ZERO, exact
-from certify.kernel.model.protocol import Outcome, Pair, Protocol, Range, Side
+from certify.kernel.model.protocol import NO_KEY_MAP, Outcome, Pair, Protocol, Range, Side
 from certify.kernel.model.receiver import IDENTICAL, LOST, MULTI, Receiver, Setting
 from certify.kernel.model.source import Source
 
@@ -25,7 +24,7 @@ class Optical(Frozen):
     key: tuple[Pair, ...]
     test: tuple[Pair, ...]
     statistics: str
-    key_map: Mapping[Pair, Mapping[str | None, str]] = field(default_factory=dict)
+    key_map: Mapping[Pair, Mapping[str | None, str]] = NO_KEY_MAP
     name: str = ""
     preset: str | None = None
 

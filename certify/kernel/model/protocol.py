@@ -1,7 +1,6 @@
 """A protocol as a claim states it, and the exact checks on one side's outcomes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import field
 from fractions import Fraction
 
 from certify.errors import Reason, Rejected, require
@@ -10,6 +9,7 @@ from certify.kernel.exact.field import ONE, ZERO, Exact
 from certify.kernel.exact.matrix import Matrix
 
 Pair = tuple[str, str]
+NO_KEY_MAP: Mapping[Pair, Mapping[str | None, str]] = {}
 Operator = tuple[Exact, ...] | Matrix  # a ket, or a matrix
 
 
@@ -19,7 +19,7 @@ class Outcome(Frozen):
     announce: str
     value: str | None
     operator: Operator | None
-    weight: Exact = field(default_factory=lambda: ONE)
+    weight: Exact = ONE
 
 
 class Protocol(Frozen):
@@ -34,7 +34,7 @@ class Protocol(Frozen):
     test: tuple[Pair, ...] | None = None
     test_probability: Fraction | None = None
     statistics: str = "full"
-    key_map: Mapping[Pair, Mapping[str | None, str]] = field(default_factory=dict)
+    key_map: Mapping[Pair, Mapping[str | None, str]] = NO_KEY_MAP
     source: bool = False
     name: str = ""
     pooled: bool = True
