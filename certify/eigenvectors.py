@@ -4,9 +4,11 @@ from functools import lru_cache
 from itertools import accumulate
 from operator import mul
 
-from flint import acb, acb_mat, arb, arb_mat, ctx
+from flint import acb, acb_mat, arb, arb_mat, arf, ctx
 
 from certify.meter import ball_steps, spend
+
+_ZERO, _ONE = arf(0), arf(1)
 
 
 def likely_blocks(rows: list[list[acb]]) -> list[list[int]]:
@@ -41,10 +43,10 @@ def approximate_eigenvectors(a: acb_mat) -> acb_mat:
         return _rotation((entries[0] - entries[3]).real / 2, entries[1])
     basis, diagonal, beside = _tridiagonal((a / size).mid(), ulp)
     with ctx.workprec(2 * ctx.prec + 64):
-        diagonal = [(x + ulp * _noise(k)).mid() for k, x in enumerate(diagonal)]
-        tiny = ulp * ulp / 2**48
-        values = _eigenvalues(diagonal, beside, tiny)
-        vectors = arb_mat([_eigenvector(diagonal, beside, x, tiny) for x in values])
+        split = [_point(x + ulp * _noise(k)) for k, x in enumerate(diagonal)]
+        others, tiny = list(map(_point, beside)), _point(ulp * ulp / 2**48)
+        values = _eigenvalues(split, others, tiny)
+        vectors = arb_mat([_eigenvector(split, others, x, tiny) for x in values])
     rounded = acb_mat(vectors.transpose() * 1).mid()
     return (basis * rounded).mid()
 
@@ -91,50 +93,58 @@ def _tridiagonal(a: acb_mat, ulp: arb) -> tuple[acb_mat, list[arb], list[arb]]:
     return basis, diagonal, beside[1:]
 
 
-def _eigenvalues(diagonal: list[arb], beside: list[arb], tiny: arb) -> list[arb]:
+def _point(x: arb) -> arf:
+    """The midpoint alone, which is quicker to work with than a ball."""
+    return arf(x.mid().man_exp()) if x.mid().is_finite() else _ZERO / _ZERO
+
+
+def _root(x: arf) -> arf:
+    return _point(arb(x).sqrt())
+
+
+def _eigenvalues(diagonal: list[arf], beside: list[arf], tiny: arf) -> list[arf]:
     """The QL method with Wilkinson's shift, in the form that needs only the squares beside."""
-    d, squares, n = list(diagonal), [(x * x).mid() for x in beside] + [arb(0)], len(diagonal)
-    negligible = tiny * tiny.sqrt()  # it moves an eigenvalue by this over the gap
+    d, squares, n = list(diagonal), [x * x for x in beside] + [_ZERO], len(diagonal)
+    negligible = tiny * _root(tiny)  # it moves an eigenvalue by this over the gap
     for first in range(n):
         for _ in range(30):
             last = next(k for k in range(first, n) if not squares[k] > negligible)
             if last == first:
                 break
-            half = ((d[first + 1] - d[first]) / 2).mid()
-            root = (half * half + squares[first]).sqrt()
-            shift = (d[first] - squares[first] / (half + root if half > 0 else half - root)).mid()
-            gamma = (d[last] - shift).mid()
-            cosine, sine, p = arb(1), arb(0), gamma * gamma  # these three are squares too
+            half = (d[first + 1] - d[first]) / 2
+            root = _root(half * half + squares[first])
+            shift = d[first] - squares[first] / (half + root if half > _ZERO else half - root)
+            gamma = d[last] - shift
+            cosine, sine, p = _ONE, _ZERO, gamma * gamma  # these three are squares too
             for i in reversed(range(first, last)):
-                square, old = squares[i], gamma
+                square, old, shifted = squares[i], gamma, d[i] - shift
                 total = p + square
-                squares[i + 1] = (sine * total).mid()
+                squares[i + 1] = sine * total
                 before, cosine, sine = cosine, p / total, square / total
-                gamma = (cosine * (d[i] - shift) - sine * old).mid()
-                d[i + 1] = (old + d[i] - gamma).mid()
-                p = (before * square if cosine.is_zero() else gamma * gamma / cosine).mid()
-            squares[first], d[first] = (sine * p).mid(), (shift + gamma).mid()
+                gamma = cosine * shifted - sine * old
+                d[i + 1] = old + d[i] - gamma
+                p = before * square if cosine.is_zero() else gamma * gamma / cosine
+            squares[first], d[first] = sine * p, shift + gamma
     return d
 
 
-def _eigenvector(diagonal: list[arb], beside: list[arb], value: arb, tiny: arb) -> list[arb]:
+def _eigenvector(diagonal: list[arf], beside: list[arf], value: arf, tiny: arf) -> list[arb]:
     """Eliminate from both ends, and solve outwards from the row where the least is left."""
     shifted = [x - value for x in diagonal]
-    down, up = _ratios(shifted, beside, tiny), _ratios(shifted[::-1], beside[::-1], tiny)[::-1]
-    rows = zip(shifted, [0, *map(mul, down, beside)], [*map(mul, up, beside), 0], strict=True)
-    left = [abs((x + above + below).mid()) for x, above, below in rows]
+    down, above = _ratios(shifted, beside, tiny)
+    up, below = (found[::-1] for found in _ratios(shifted[::-1], beside[::-1], tiny))
+    left = [abs(x + y - z) for x, y, z in zip(above, below, shifted, strict=True)]
     k = left.index(min(left))
     before = list(accumulate(reversed(down[:k]), mul))
-    vector = [*reversed(before), arb(1), *accumulate(up[k:], mul)]
-    scale = sum(map(mul, vector, vector), arb(0)).rsqrt()
-    return [x * scale for x in vector]
+    vector = [*reversed(before), _ONE, *accumulate(up[k:], mul)]
+    scale = _ONE / _root(sum(map(mul, vector, vector), _ZERO))
+    return [arb(x * scale) for x in vector]
 
 
-def _ratios(diagonal: list[arb], beside: list[arb], tiny: arb) -> list[arb]:
-    """Each entry over the next, in a vector that the rows up to it send to zero."""
-    ratios, carried = [], arb(0)
-    for x, y in zip(diagonal, beside, strict=False):
-        pivot = (x + carried).mid()
+def _ratios(diagonal: list[arf], beside: list[arf], tiny: arf) -> tuple[list[arf], list[arf]]:
+    """Each entry over the next, in a vector that the rows up to it send to zero, and the pivots."""
+    ratios, pivots = [], [pivot := diagonal[0]]
+    for x, y in zip(diagonal[1:], beside, strict=True):
         ratios.append(ratio := -y / (tiny if pivot.is_zero() else pivot))
-        carried = ratio * y
-    return ratios
+        pivots.append(pivot := x + ratio * y)
+    return ratios, pivots

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import cast
 
-from flint import arb, ctx
+from flint import acb_mat, arb, ctx
 
 from certify import limits
 from certify.errors import Reason, require
@@ -82,19 +82,20 @@ def finite_theorem(claim: FiniteClaim, witness: Witness, rounds: Rounds) -> Eat 
     return WeightedRenyi(claim, claim.bound, witness, rounds)
 
 
-def _operator_inequality(theorem: Theorem) -> dict[str, Fraction]:
-    """With one sector and one block, the result holds the inequality's margin."""
+def _operator_inequality(theorem: Theorem) -> tuple[dict[str, Fraction], acb_mat]:
+    """Its margin, if it has one sector and one small block, and its last left side."""
     # 5. The witness states are positive definite.
     states, margins = theorem.states(), {}
     # 6. The operator inequality holds there, in every sector and block.
     for k, slack in enumerate(theorem.slacks(states)):
-        if theorem.pairs == 1 or not certainly_positive(slack):
+        measured = theorem.pairs == 1 and slack.nrows() <= 32  # a margin costs a diagonalisation
+        if measured or not certainly_positive(slack):
             margin = spectrum(slack, Reason.OPERATOR).least()
             where = " in sector {}, block {}".format(*divmod(k, len(theorem.blocks)))
             message = f"the operator inequality fails by {show(-margin)}"
             prove_positive(margin, Reason.OPERATOR, message + where * (theorem.pairs > 1))
-            margins = {"operator_inequality": lower(margin)} if theorem.pairs == 1 else {}
-    return margins
+            margins = {"operator_inequality": lower(margin)} if measured else {}
+    return margins, slack
 
 
 def key_terms(theorem: Eat | WeightedRenyi, honest: HonestRun | None) -> dict[str, arb]:
@@ -121,7 +122,7 @@ def _expected(honest: HonestRun) -> dict[str, Fraction]:
 
 def _verify_finite(theorem: Eat | WeightedRenyi, honest: HonestRun | None) -> Proof:
     claim, rounds, test = theorem.claim, theorem.rounds, theorem.test
-    margins = _operator_inequality(theorem)
+    margins, _ = _operator_inequality(theorem)
     terms = key_terms(theorem, honest)
     # 8. The key is no longer than the bound, or than the raw key.
     bound = sum(terms.values(), arb(0))
@@ -160,11 +161,12 @@ def _verify_finite(theorem: Eat | WeightedRenyi, honest: HonestRun | None) -> Pr
 
 def _verify_asymptotic(theorem: Asymptotic) -> Proof:
     claim, witness, honest = theorem.claim, theorem.witness, theorem.honest
-    margins = _operator_inequality(theorem)
+    margins, slack = _operator_inequality(theorem)
     # 10. The claimed ends enclose the entropy.
     rooms = {"entropy_lower": theorem.lower() - ball(claim.entropy_lower)}
     if claim.entropy_upper is not None:
-        rooms["entropy_upper"] = ball(claim.entropy_upper) - theorem.upper(witness.states[0].ball())
+        proved = theorem.upper(witness.states[0].ball(), slack)
+        rooms["entropy_upper"] = ball(claim.entropy_upper) - proved
     for name, room in rooms.items():
         prove_positive(room, Reason.ENTROPY, f"claim.{name} is {show(-room)} past what is proved")
     leak = upper(ball(claim.ec_efficiency) * honest.correction_entropy())

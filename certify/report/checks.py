@@ -50,6 +50,8 @@ def _checks(proof: Proof) -> Iterator[tuple[str, str]]:
     if proof.sectors * proof.blocks > 1:
         where = f"{proof.sectors:,} sectors of Alice's and {proof.blocks:,} blocks of Bob's"
         yield f"The operator inequality holds for each pair of {where}", "proved"
+    elif "operator_inequality" not in proof.margins:
+        yield "The operator inequality holds", "proved"
     for name, margin in proof.margins.items():
         text, unit = _MARGINS[name]
         yield text, at_least(margin, 3) + unit

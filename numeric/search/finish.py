@@ -99,10 +99,12 @@ def _proved_least(
     """What the verifier finds left in the slack once `least` has been taken out."""
     claim, witness = read_statement(_statement(draft, setup, honest, state, least, margin * 1e-3))
     with ctx.workprec(limits.PRECISIONS[1]):
-        if isinstance(claim, AsymptoticClaim):
-            slack = Asymptotic(claim, witness, honest).slack(witness.states[0].ball())
-        else:
-            slack = finite_theorem(claim, witness, honest.rounds).slack(witness.states[0].ball())
+        theorem = (
+            Asymptotic(claim, witness, honest)
+            if isinstance(claim, AsymptoticClaim)
+            else finite_theorem(claim, witness, honest.rounds)
+        )
+        (slack,) = theorem.slacks([witness.states[0].ball()])
         found = lower(spectrum(slack).least())
     return round_down(found * draft.bound.slack_factor(draft, least), 60)
 

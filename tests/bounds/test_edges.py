@@ -95,7 +95,7 @@ def test_a_small_multiplier_proves_a_weak_cap(multiplier, cap):
 @named("symbols, bits", {"one symbol": ("00", 0), "two symbols": ("01", 1)})
 def test_no_key_is_longer_than_the_raw_key(symbols, bits, monkeypatch):
     """The bound is made huge, as it is by a test that only impossible counts pass."""
-    monkeypatch.setattr(verify, "_operator_inequality", lambda *_: {})
+    monkeypatch.setattr(verify, "_operator_inequality", lambda *_: ({}, None))
     monkeypatch.setattr(verify, "key_terms", lambda *_: {"entropy": arb(10**20)})
     key_map = [{"pair": ["Z", "Z"], "map": dict(zip("01", symbols, strict=True))}]
     certificate = edit(statement("renyi-written"), {"protocol.key_map": key_map})

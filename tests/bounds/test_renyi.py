@@ -25,7 +25,7 @@ def slack(certificate):
     claim, witness = read_statement(certificate)
     with ctx.workprec(128):
         theorem = finite_theorem(claim, witness, claim.setup.rounds())
-        return floats(theorem.slack(witness.states[0].ball()))
+        return floats(next(theorem.slacks([witness.states[0].ball()])))
 
 
 def with_scores(certificate, f):

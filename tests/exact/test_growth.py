@@ -11,8 +11,8 @@ LONG = exact(2**100)
 GROWING = {
     "a product": lambda: parse("2^40*2^40*0"),
     "a pivot": matrix("1,2^40; 2^40,1").factor,
-    "a row in echelon form": lambda: coordinates([{0: ONE, 1: LONG}]),
-    "the recipe of a row": lambda: coordinates([{0: ONE}, {0: LONG, 1: ONE}]),
+    "a row in echelon form": lambda: coordinates([{0: ONE, 1: LONG}], False),
+    "the recipe of a row": lambda: coordinates([{0: ONE}, {0: LONG, 1: ONE}], True),
 }
 
 

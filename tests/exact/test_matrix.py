@@ -119,9 +119,11 @@ def test_factor_of_a_gram_matrix(rows):
 @given(st.lists(ROW, min_size=1, max_size=6))
 def test_coordinates_rebuild_each_vector_from_the_first_basis(rows):
     vectors = [collect(enumerate(map(gaussian, row))) for row in rows]
-    found = coordinates(vectors)
+    found = coordinates(vectors, recipes=True)
     basis = [k for k, recipe in enumerate(found) if recipe == {k: ONE}]
     assert tuple(basis) == theirs(rows).T.to_DM().to_field().rref()[1]
+    bare = coordinates(vectors, recipes=False)
+    assert bare == [{k: ONE} if k in basis else {} for k in range(len(rows))]
     for vector, recipe in zip(vectors, found, strict=True):
         assert set(recipe) <= set(basis)
         terms = ((at, c * x) for k, c in recipe.items() for at, x in vectors[k].items())

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from flint import acb, acb_mat, arb, arb_mat
+from flint import acb, acb_mat, acb_poly, arb, arb_mat
 
 from certify.meter import ball_steps, spend
 
@@ -33,10 +33,15 @@ def stack(blocks: Sequence[acb_mat]) -> acb_mat:
     return acb_mat([row for block in blocks for row in block.tolist()])
 
 
+def inner(a: acb_mat, b: acb_mat) -> arb:
+    """Re Tr A†B."""
+    row, column = (acb_mat(x.nrows() * x.ncols(), 1, x.entries()) for x in (a, b))
+    return (dagger(row) * column)[0, 0].real
+
+
 def norm(a: acb_mat) -> arb:
     """An upper bound on the Frobenius norm, and so on the operator norm and on every entry."""
-    entries = acb_mat(1, a.nrows() * a.ncols(), a.entries())
-    return abs((entries * dagger(entries))[0, 0]).upper().sqrt().upper()
+    return abs(inner(a, a)).upper().sqrt().upper()
 
 
 def widen(a: acb_mat, radius: arb) -> acb_mat:
@@ -53,15 +58,13 @@ def solve(a: arb_mat, b: arb_mat) -> arb_mat:
 
 def certainly_positive(a: acb_mat) -> bool:
     """True only if every Hermitian matrix in the ball is positive definite: LDL†, in balls."""
-    rows = a.tolist()
+    rows = [acb_poly(row[k:]) for k, row in enumerate(a.tolist())]  # each from the diagonal on
     for k, row in enumerate(rows):
-        pivot = row[k].real
+        pivot = row[0].real
         if not (pivot.is_finite() and pivot > 0):
             return False
-        support = [j for j in range(k + 1, len(rows)) if not row[j].is_zero()]
+        support = [(j, x) for j, x in enumerate(row.coeffs()) if j and not x.is_zero()]
         spend(ball_steps(len(rows) + len(support) ** 2 // 2))
-        for place, i in enumerate(support):
-            multiple, target = row[i].conjugate() / pivot, rows[i]
-            for j in support[place:]:
-                target[j] -= multiple * row[j]
+        for j, x in support:
+            rows[k + j] -= row.right_shift(j) * (x.conjugate() / pivot)
     return True

@@ -1,12 +1,12 @@
 """The least entropy W over the states that have the honest statistics, from both sides."""
 
 from fractions import Fraction
-from functools import cached_property
+from itertools import combinations_with_replacement, compress
 
 from flint import acb_mat, arb, arb_mat
 
 from certify.errors import Reason, require
-from certify.kernel.balls.matrix import dagger, solve
+from certify.kernel.balls.matrix import certainly_positive, dagger, identity, inner, norm, solve
 from certify.kernel.balls.scalar import ball
 from certify.kernel.balls.spectrum import prove_definite
 from certify.kernel.bounds.entropy import entropy_gradient
@@ -46,16 +46,22 @@ class Asymptotic(Theorem):
         terms = (g * self.honest.share((c,), coin=False) for c, g in self.coefficients().items())
         return sum(terms, arb(0)) - self.ceiling().ball().real
 
-    def upper(self, state: acb_mat) -> arb:
-        """W(σ) = Tr σ∇W(σ), for a σ near the witness state with exactly the honest statistics."""
+    def upper(self, state: acb_mat, slack: acb_mat | None = None) -> arb:
+        """At least W(σ), for a σ near the witness state with exactly the honest statistics."""
         mixing = self.witness.mixing or Fraction(0)
         require(0 <= mixing <= 1, Reason.RANGE, "witness.mixing must be between 0 and 1")
         honest = self.honest.state.ball()
         corrected = state + self._correction(honest - state)
         sigma = corrected * ball(1 - mixing) + honest * ball(mixing)
+        if slack is not None and self.claim.entropy_upper is not None:
+            # If ρ* ≻ m ≥ ‖σ − ρ*‖, then σ ≻ 0 and W(σ) ≤ Tr σ∇W(ρ*) + ‖σ − ρ*‖²/(m ln 2).
+            tangent, gap = self.lower() + inner(sigma, slack), norm(sigma - state) + arb(2) ** -99
+            m = gap.max(1024 * gap**2 / abs(ball(self.claim.entropy_upper) - tangent)).upper()
+            if certainly_positive(state - identity(state.nrows()) * m):
+                return tangent + gap**2 / m / arb.const_log2()
         message = "no strictly positive state with the honest statistics is near witness.state"
         prove_definite(sigma, Reason.ENTROPY, message)
-        return (sigma * entropy_gradient(self.rounds, sigma, with_tests=False)).trace().real
+        return inner(sigma, entropy_gradient(self.rounds, sigma, with_tests=False))
 
     def _correction(self, difference: acb_mat) -> acb_mat:
         """The orthogonal projection of a Hermitian matrix on the span of the constraints."""
@@ -64,14 +70,15 @@ class Asymptotic(Theorem):
         fixed = _marginal_basis(sizes[0], rounds.protocol.source)
         alice = [*rounds.alice.elements, *fixed]
         bob = [*rounds.bob.elements, Matrix.identity(sizes[1])]
-        basis = self._independent + [((i, len(bob) - 1),) for i in range(len(alice))[-len(fixed) :]]
+        basis = self._independent()
+        basis += [((i, len(bob) - 1),) for i in range(len(alice))[-len(fixed) :]]
         left, right = flattened(alice), flattened(bob)
         products = (len(alice) * sizes[0]) ** 2 + (len(bob) * sizes[1]) ** 2 + len(basis) ** 3
         spend(ball_steps(sum(map(len, basis)) ** 2 + 2 * len(basis) ** 2, products))
         a, b = ((side * dagger(side)).real.tolist() for side in (left, right))
-        gram = arb_mat(
-            [[sum(a[i][k] * b[j][m] for i, j in x for k, m in y) for y in basis] for x in basis]
-        )
+        gram = arb_mat(len(basis), len(basis))
+        for (p, x), (q, y) in combinations_with_replacement(enumerate(basis), 2):
+            gram[p, q] = gram[q, p] = sum(a[i][k] * b[j][m] for i, j in x for k, m in y)
         traces = left * fold(difference.transpose(), *sizes) * right.transpose()
         misses = acb_mat([[sum(traces[cell] for cell in cells)] for cells in basis])
         solution = solve(gram, misses.real)  # NaN if the precision is too low
@@ -81,7 +88,6 @@ class Asymptotic(Theorem):
                 table[cell] += coefficient
         return unfold(left.transpose() * table * right, *sizes)
 
-    @cached_property
     def _independent(self) -> list[tuple[Cell, ...]]:
         """Labels whose operators, with those of fixed mean, are a basis of the constraints.
 
@@ -90,8 +96,8 @@ class Asymptotic(Theorem):
         """
         rounds = self.rounds
         a, b = (
-            coordinates(x.entries for x in (Matrix.identity(side.dimension), *side.elements))[1:]
-            for side in (rounds.alice, rounds.bob)
+            coordinates((x.entries for x in (Matrix.identity(s.dimension), *s.elements)), True)[1:]
+            for s in (rounds.alice, rounds.bob)
         )
         cells = [rounds.cells[c] for c in self.labels]
         terms = (((k, m, i, j) for i, j in own for k in a[i] for m in b[j]) for own in cells)
@@ -100,7 +106,7 @@ class Asymptotic(Theorem):
             collect(((k, m), a[i][k] * b[j][m]) for k, m, i, j in own if m or (k and not source))
             for own in terms
         )
-        return [cells[k] for k, found in enumerate(coordinates(vectors)) if k in found]
+        return list(compress(cells, coordinates(vectors, recipes=False)))
 
 
 def _marginal_basis(size: int, source: bool) -> list[Matrix]:

@@ -155,7 +155,3 @@ class Theorem:
             part, state = measurement(event, alice, bob), states[k]
             self._terms[key] = part.lift(self.inner(part, state)) / scale if part else state * 0
         return self._terms[key] * (scale * ball(event.weight) * self.gain(event))
-
-    def slack(self, state: acb_mat) -> acb_mat:
-        """The left side in the first sector and block."""
-        return next(self.slacks([state]))

@@ -49,8 +49,9 @@ class Exact:
         return fmpq_poly(self.poly.numer().inflate(order // self.order), self.poly.denom())
 
     def _combine(self, other: Exact, operation: Callable[..., fmpq_poly]) -> Exact:
-        order = lcm(self.order, other.order)
-        x, y = self._lift(order), other._lift(order)
+        order, x, y = lcm(self.order, other.order), self.poly, other.poly
+        if self.order != other.order:
+            x, y = self._lift(order), other._lift(order)
         spend(exact_steps(x.length() + y.length(), self.height + other.height))
         result = Exact(operation(x, y), order)
         spend(memory_steps(result.poly.length(), result.height))
@@ -91,8 +92,8 @@ class Exact:
 
     def conjugate(self) -> Exact:
         """ζ^k becomes ζ^(order − k)."""
-        if self.order == 1:
-            return self
+        if self.order in (1, 4):
+            return self if self.order == 1 else Exact(self.poly(fmpq_poly([0, -1])), 4)
         spend(exact_steps(self.order, self.height))
         mirrored = fmpq_poly(self.poly.numer().coeffs()[::-1], self.poly.denom())
         return Exact(mirrored.left_shift(self.order - self.poly.degree()), self.order)
@@ -146,24 +147,19 @@ def sqrt(value: Fraction) -> Exact:
     """The root of a rational p/q ≥ 0, as √(pq)/q. The roots of primes are Gauss sums."""
     rest, root = value.numerator * value.denominator, exact(Fraction(1, value.denominator))
     spend(rest.bit_length())
-    for prime in _primes():
+    for prime in (k for k in range(2, limits.FIELD_ORDER) if fmpz(k).is_prime()):
         if isqrt(rest) ** 2 == rest:
             break
         count = 0
         while rest % prime == 0:
             rest, count = rest // prime, count + 1
-        root *= exact(prime ** (count // 2))
+        root = root * exact(prime ** (count // 2)) if count > 1 else root
         if count % 2:
             root *= _sqrt_prime(prime)
     if isqrt(rest) ** 2 != rest:
         message = f"order of the number field: a root is past the limit of {limits.FIELD_ORDER:,}"
         raise Rejected(Reason.LIMIT, message)
     return root * exact(isqrt(rest))
-
-
-@cache
-def _primes() -> list[int]:
-    return [k for k in range(2, limits.FIELD_ORDER) if fmpz(k).is_prime()]
 
 
 def _sqrt_prime(prime: int) -> Exact:

@@ -9,7 +9,7 @@ atom    = decimal | "i" | "sqrt(" sum ")" | "zeta(" integer ")" | "(" sum ")"
 import re
 from fractions import Fraction
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
 from certify import limits
 from certify.errors import Reason, Rejected, require
@@ -28,8 +28,9 @@ def parse(text: str) -> Exact:
     limits.within(len(text), limits.NUMBER_CHARACTERS, "characters in a number")
     spend(10 + len(text) // 16)
     if plain := _GAUSSIAN.fullmatch(text):  # nearly every number, so it skips the parser
-        parts = [_decimal(part) for part in plain.groups() if part]
-        return Exact(fmpq_poly(parts), 4 if plain[2] else 1)
+        (a, p), (b, q) = _decimal(plain[1]), _decimal(plain[2]) if plain[2] else (0, 1)
+        common = max(p, q)  # both are powers of ten
+        return Exact(fmpq_poly([a * common // p, b * common // q], common), 4 if b else 1)
     parser = _Parser(text)
     spend(3 * len(parser.tokens))
     value = parser.sum(0)
@@ -37,12 +38,14 @@ def parse(text: str) -> Exact:
     return value
 
 
-def _decimal(token: str) -> fmpq:
+def _decimal(token: str) -> tuple[int, int]:
+    """A numerator and a denominator."""
     mantissa, _, exponent = token.lower().partition("e")
     whole, _, decimals = mantissa.partition(".")
     limits.within(len(whole.lstrip("+-") + decimals), limits.DIGITS, "digits in a number")
-    limits.within(abs(int(exponent or 0)), limits.EXPONENT, "size of a decimal exponent")
-    return fmpq(int(whole + decimals)) * fmpq(10) ** (int(exponent or 0) - len(decimals))
+    limits.within(abs(power := int(exponent or 0)), limits.EXPONENT, "size of a decimal exponent")
+    shift, digits = power - len(decimals), int(whole + decimals)
+    return (digits, 10**-shift) if shift < 0 else (digits * 10**shift, 1)
 
 
 class _Parser:
@@ -105,7 +108,7 @@ class _Parser:
 
     def atom(self, depth: int) -> Exact:
         if "0" <= self.tokens[-1][:1] <= "9":  # only a decimal starts with a digit
-            return Exact(fmpq_poly([_decimal(self.tokens.pop())]))
+            return Exact(fmpq_poly(*_decimal(self.tokens.pop())))
         if self.take("i"):
             return zeta(4)
         if self.take("zeta"):

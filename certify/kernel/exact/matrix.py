@@ -77,8 +77,8 @@ class Matrix(Frozen):
         return sum((self.entries.get((i, i), ZERO) for i in range(self.size)), ZERO)
 
     def is_hermitian(self) -> bool:
-        get = self.entries.get
-        return all(x.conjugate() == get((j, i)) for (i, j), x in self.entries.items())
+        pairs = ((i > j, x, self.entries.get((j, i))) for (i, j), x in self.entries.items())
+        return all(y is not None and (below or x.conjugate() == y) for below, x, y in pairs)
 
     def is_scalar(self) -> bool:
         return self == Matrix.identity(self.size) * self.entries.get((0, 0), ZERO)
@@ -118,8 +118,8 @@ class Matrix(Frozen):
 UNIT = Matrix.identity(1)
 
 
-def coordinates(vectors: Iterable[Mapping[Key, Exact]]) -> list[dict[int, Exact]]:
-    """Each vector as a combination of the independent ones up to it: {k: 1} if k is one itself."""
+def coordinates(vectors: Iterable[Mapping[Key, Exact]], recipes: bool) -> list[dict[int, Exact]]:
+    """For vector k, {k: 1} if those before do not span it, else its recipe from them, or {}."""
     echelon, result = list[tuple[Key, dict[Any, Exact], dict[Any, Exact]]](), []
     for index, vector in enumerate(vectors):
         rest, used = dict[Any, Exact](vector), dict[Any, Exact]()
@@ -133,6 +133,7 @@ def coordinates(vectors: Iterable[Mapping[Key, Exact]]) -> list[dict[int, Exact]
             lead = next(iter(rest))
             scale = rest[lead].inverse()
             recipe = {index: scale} | {k: (-scale * x).bounded() for k, x in used.items()}
-            echelon.append((lead, {k: (scale * x).bounded() for k, x in rest.items()}, recipe))
+            row = {k: (scale * x).bounded() for k, x in rest.items()}
+            echelon.append((lead, row, recipe if recipes else {}))
         result.append({index: ONE} if rest else used)
     return result

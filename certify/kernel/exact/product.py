@@ -46,10 +46,10 @@ def _denominator(numbers: Sequence[Exact]) -> int:
 
 
 def _packed(rows: Rows, columns: int, order: int, denominator: int, bits: int) -> fmpz_mat:
-    matrix, point = fmpz_mat(len(rows), columns), fmpz(1 << bits)
+    matrix = fmpz_mat(len(rows), columns)
     for i, row in enumerate(rows):
         for j, x in row.items():
-            matrix[i, j] = (x._lift(order) * denominator).numer()(point)
+            matrix[i, j] = (x.poly * denominator).numer()(1 << bits * (order // x.order))
     return matrix
 
 
