@@ -1,6 +1,7 @@
 """Our search against QICS, and how its cost grows. Each figure has a process of its own."""
 
 import json
+import shutil
 import sys
 from functools import partial
 from importlib.util import find_spec
@@ -13,11 +14,21 @@ from benchmarks.measure import CERTIFY, Rows, against, in_turns, process, table
 
 QICS_ACCURACY = 1e-5
 KEY_ROUNDS = 1 / 4  # every instance picks Z with probability 1/2 a side
+FIRST_RELEASE = "55877be"
 
 
 def side(module: str, task: object) -> dict[str, Any]:
     done = process(sys.executable, "-m", f"benchmarks.{module}", json.dumps(task))
     return {"megabytes": round(done.megabytes), **json.loads(done.output.splitlines()[-1])}
+
+
+def _first_release(folder: Path) -> tuple[str, ...]:
+    """The command that runs the first release's verifier, taken from this clone's history."""
+    archive = folder / "first.zip"
+    process("git", "-C", Path(__file__).parents[1], "archive", "-o", archive, FIRST_RELEASE)
+    # Unpacked, so that it keeps its bytecode too. With -P the current folder cannot shadow it.
+    shutil.unpack_archive(archive, folder / "first")
+    return "env", f"PYTHONPATH={folder / 'first'}", sys.executable, "-P", "-m", "certify"
 
 
 def against_qics(folder: Path, quick: bool) -> None:
@@ -47,7 +58,8 @@ def against_qics(folder: Path, quick: bool) -> None:
     flags = f"two-mub --dimension {largest.d} --p-z 0.5 --qber {QBER} --rounds asymptotic"
     words = *CERTIFY, "prove", *flags.split(), "--unsigned", "-o", folder / "whole.json"
     (whole,) = in_turns(partial(process, *words))
-    (checking,) = in_turns(partial(process, *CERTIFY, "verify", saved))
+    verifiers = CERTIFY, _first_release(folder)
+    now, first = in_turns(*(partial(process, *words, "verify", saved) for words in verifiers))
     means = [geometric_mean(ratios[x] for x in kind if x.d >= 5) for kind in (symmetric, random)]
     mean, at = "QICS ÷ search from joint dimension 25 up", f"at joint dimension {largest.d**2}"
     targets = {
@@ -56,7 +68,9 @@ def against_qics(folder: Path, quick: bool) -> None:
         f"QICS by hand ÷ all of `certify prove`, {at}": against(
             theirs[largest]["by_hand"] / whole.seconds, 1, least=True
         ),
-        f"All of `certify verify` for {dense.name}, s": against(checking.seconds, 0.5),
+        f"`certify verify` for {dense.name}: release {FIRST_RELEASE} ÷ this one": against(
+            first.seconds / now.seconds, 3, least=True
+        ),
     }
     print()
     table(["Target", "Measured"], targets.items())
