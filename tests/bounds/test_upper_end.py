@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from flint import acb_mat, ctx
+from flint import acb_mat, arb, ctx
 
 from certify.errors import Reason
 from certify.format.fields import Field
@@ -93,3 +93,10 @@ def test_no_room_makes_up_for_a_state_that_is_not_positive():
     assert np.linalg.eigvalsh(case.sigma())[0] < -1e-8
     with rejected(Reason.ENTROPY, "no strictly positive state"):
         case.upper(10**9)
+
+
+@pytest.mark.parametrize("entry", ["nan", "[0 +/- 1000]"])
+def test_a_slack_that_is_unknown_leaves_the_long_way(entry):
+    case = Case(2, 2, False, False, Fraction("1.00001"))
+    theorem, slack = case.theorem(1), acb_mat(4, 4, [arb(entry)] * 16)
+    assert float(theorem.upper(case.state, slack)) == pytest.approx(case.entropy(), abs=1e-9)
