@@ -19,6 +19,7 @@ ACCURACY = 1e-10  # the gap to reach, as a share of the problem's scale
 _NOISE = 2e-15  # no smaller gap can be seen beside scores of size 1
 _STEPS, _PATIENCE, _WARM = 150, 25, 20
 _SHORTFALL = 1e-3
+_INSIDE = 0.7  # a step that covers less of the way to the edge needs no barrier
 
 
 def solve(
@@ -57,12 +58,16 @@ def _follow(
     path: Iterator["_Linearised"], problem: Problem, goal: float, wanted: float
 ) -> Solution:
     state, x, saddle = problem.start, problem.objective.start, None
-    value, estimate, gap, progress = -np.inf, -np.inf, np.inf, 0
+    value, estimate, gap, lag, progress = -np.inf, -np.inf, np.inf, np.inf, 0
     faults = suppress(FloatingPointError, OverflowError, np.linalg.LinAlgError)
     with faults, np.errstate(over="raise", invalid="raise", divide="raise"):
         for count, here in enumerate(path):
             left = here.complementarity + here.error
             done = left <= max(goal, _SHORTFALL * (wanted - here.lagrangian))
+            if done and wanted == -np.inf:
+                # The value also pays for errors where the state is small, so it may still trail.
+                before, lag = lag, here.lagrangian - here.value
+                done = not 3 * goal < lag < before / 2
             # The upper end of an enclosure needs a state that has converged too.
             if here.value > value - goal * done:
                 state, x, value = here.point.state, here.point.x, here.value
@@ -94,7 +99,7 @@ def _path(
 ) -> Iterator["_Linearised"]:
     """The `loose` schedule keeps μ higher, for scores that have far to go."""
     barriers = problem.pattern.size + len(problem.objective.cone)
-    here, length = _start(problem, near), float(near is not None)
+    here, length, inside = _start(problem, near), float(near is not None), False
     for count in range(_STEPS):
         yield here
         # μ falls fast after a full step, but not below the error, or the state jams at the edge.
@@ -104,7 +109,10 @@ def _path(
         if not loose:
             ceiling = max(min(ceiling, 0.1 * problem.scale * 0.85**count), here.complementarity)
         floor = max(min((1 if loose else 0.3) * here.error, ceiling), 0.3 * goal)
-        point, length = here.advance(max(shrink * here.complementarity, floor) / barriers)
+        target = max(shrink * here.complementarity, floor)
+        if inside:
+            target = max(min(0.03 * here.error, here.complementarity), 0.3 * goal)
+        point, length, inside = here.advance(target / barriers)
         here = _Linearised(problem, point)
 
 
@@ -169,19 +177,28 @@ class _Linearised:
         weights = gain / LN2 * np.sqrt(row[1] * column[1])
         return np.asarray(weights * kubo_mori + (row[2] + column[2]) / 2)
 
-    def advance(self, mu: float) -> tuple[Point, float]:
-        """One damped Newton step toward the path at μ, and its length."""
+    def advance(self, mu: float) -> tuple[Point, float, bool]:
+        """A damped Newton step toward the path at μ, its length, and whether it kept well inside.
+
+        If it did, and the objective is linear, the entropy is barrier enough. Z is then put on the
+        path, since its own Newton step toward zero would only hold the state back.
+        """
         problem, point, pattern = self.problem, self.point, self.problem.pattern
         cone, centre = problem.objective.cone, mu * np.eye(pattern.size)
         first, second = pattern.pack(centre - self.slack), self.pull + (mu / self.room) @ cone
         packed, dx = self._system()(first, second, max(mu, 0.02 * self.error))
         e = pattern.unpack(packed)
+        change, speed = pattern.turned(e, dagger(self.root)), -pattern.least(e)
+        if speed < _INSIDE and problem.a == VON_NEUMANN and not len(cone):
+            state = hermitian(point.state + change)
+            dual = mu * pattern.blockwise(np.linalg.inv, state)
+            return Point(state, point.x + dx, dual, point.prices), 1, True
         dual_step = centre - self._with_dual(e) - self.dual
         price_step = (mu - point.prices * (cone @ dx)) / self.room - point.prices
         # How fast each variable nears its boundary, and each exponential leaves its tangent.
         whiten = pattern.blockwise(lambda z: np.linalg.inv(np.linalg.cholesky(z)), self.dual)
         speeds = [
-            -pattern.least(e),
+            speed,
             -pattern.least(pattern.turned(dual_step, dagger(whiten))),
             *(-price_step / point.prices),
             *(-(cone @ dx) / self.room),
@@ -194,9 +211,7 @@ class _Linearised:
         length = 0.99 / max(*speeds, 0.99)
         length *= 0.7 + 0.3 * length
         inverse = self.vectors / np.sqrt(self.values)
-        return Point(
-            hermitian(point.state + length * pattern.turned(e, dagger(self.root))),
-            point.x + length * dx,
-            hermitian(pattern.turned(self.dual + length * dual_step, dagger(inverse))),
-            point.prices + length * price_step,
-        ), length
+        state = hermitian(point.state + length * change)
+        dual = hermitian(pattern.turned(self.dual + length * dual_step, dagger(inverse)))
+        prices = point.prices + length * price_step
+        return Point(state, point.x + length * dx, dual, prices), length, False
