@@ -34,13 +34,10 @@ class Asymptotic(Bound):
         model, every = run.model, self.monitor == "all"
         is_test, pattern = model.shape.is_test, model.pattern(with_tests=False, all_labels=every)
         chosen = np.flatnonzero(is_test | every)
-        divisors = np.where(is_test, model.masses[is_test].sum(), 1)[chosen, None, None]
-        parts = (
-            model.operators[chosen] / divisors,
-            marginals(run, pattern),
-            np.eye(pattern.size)[None],
-        )
-        operators = pattern.confine(np.concatenate(parts))
+        parts = *(model.operators[k] for k in chosen), *marginals(run, pattern), np.eye(pattern.size)
+        operators = pattern.confine(np.array(parts))
+        factors = np.where(is_test, 1 / model.masses[is_test].sum(), 1)
+        operators[: len(chosen)] *= factors[chosen, None, None]
         objective = at_statistics(pattern, operators, model.mixed())
         problem = problem_of(run, operators, len(chosen), objective, False, pattern)
         return Posed(problem, tuple(run.labels[k] for k in chosen)), 0.0

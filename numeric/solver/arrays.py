@@ -1,5 +1,6 @@
 """Array types, and small functions that work on stacks of matrices."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,32 @@ from certify.kernel.exact.matrix import Matrix
 
 Array = NDArray[Any]  # real or complex
 LN2 = float(np.log(2))
+SMALL = 16  # below this size, a full product costs less than looking for a way around it
 
 
 def dagger(a: Array) -> Array:
-    return (a.conj() if np.iscomplexobj(a) else a).swapaxes(-1, -2)
+    return a.conj().swapaxes(-1, -2)
 
 
 def hermitian(a: Array) -> Array:
-    return np.asarray((a + dagger(a)) / 2)
+    return np.asarray((a + dagger(a)) * 0.5)
+
+
+def diagonal_alone(a: Array) -> Array | None:
+    """The diagonal of a matrix, or of each in a stack, if the rest of each row is rounding."""
+    if a.shape[-1] != a.shape[-2] or a.shape[-1] < SMALL:
+        return None
+    diagonal = np.einsum("...ii->...i", a)
+    return diagonal if (abs(a).sum(-1) <= (1 + 1e-8) * abs(diagonal)).all() else None
+
+
+def sandwich(b: Array, scale: Array | float = 1) -> Callable[[Array], Array]:
+    """The map A ↦ scale·BAB†, which needs no matrix product if B is diagonal."""
+    if (diagonal := diagonal_alone(b)) is not None:
+        weights = scale * diagonal[..., None] * diagonal[..., None, :].conj()
+        return lambda a: weights * a
+    left, right = scale * b, dagger(b)
+    return lambda a: left @ a @ right
 
 
 def inner(a: Array, b: Array) -> Array:

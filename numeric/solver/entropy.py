@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from numeric.solver.arrays import LN2, Array, dagger, exprel
+from numeric.solver.arrays import LN2, Array, dagger, exprel, sandwich
 
 VON_NEUMANN = 1e-30  # the a at which W_a is W to every digit
 _TINY = 1e-30
@@ -43,7 +43,7 @@ class Events:
     def total(self, terms: Array, size: int) -> Array:
         """The adjoint of `seen`."""
         if self.columns is None:
-            return np.asarray(terms.sum(-3))
+            return terms[..., 0, :, :] if terms.shape[-3] == 1 else np.asarray(terms.sum(-3))
         result = np.zeros((*terms.shape[:-3], size, size), terms.dtype)
         for at, term in zip(self.columns, np.split(terms, len(self.columns), -3), strict=True):
             result[..., at[:, :, None], at[:, None]] += term
@@ -106,7 +106,9 @@ class Part:
         inside, turn = np.linalg.eigh((j * roots[:, None, None]) @ dagger(j) + padding)
         self.inside = np.log(np.maximum(inside, _TINY))
         self.j = dagger(turn) @ j
-        self.y = self._pinch(np.expm1(a / self.p * self.inside)[..., None] / a * self.j)
+        self.rows = self.j.reshape(len(j), -1, j.shape[-1])
+        powers = np.expm1(a / self.p * self.inside).reshape(len(j), -1, 1)
+        self.y = dagger(self.rows) @ (powers / a * self.rows)
         self.diagonal = np.einsum("eii->ei", self.y).real
         self.u1 = self._whole((self.values * excess + roots * self.diagonal).sum(-1))
         self.log_u = np.log1p(a * self.u1)
@@ -116,11 +118,6 @@ class Part:
         self.first = excess[:, None] - (1 + a * excess[:, None]) * ratio
         self.gamma = 1 + a * self.first
 
-    def _pinch(self, rows: Array) -> Array:
-        """Σ_s J_s† rows_s."""
-        j = self.j.reshape(len(self.j), -1, self.j.shape[-1])
-        return dagger(j) @ rows.reshape(*rows.shape[:-3], *j.shape[1:])
-
     @cached_property
     def gradients(self) -> Array:
         a, p = self.a, self.p
@@ -129,10 +126,11 @@ class Part:
         return np.asarray(-dagger(self.factors) @ (self.weights * inner) @ self.factors)
 
     def hessian(self, root: Array) -> Callable[[Array], Array]:
-        a, p, j = self.a, self.p, self.j
+        a, p, j, rows = self.a, self.p, self.j, self.rows
         left = self.factors @ root / np.sqrt(self.trace)
-        right, j_dagger = dagger(left), dagger(j)
+        j_dagger, rows_dagger = dagger(j), dagger(rows)
         scale = -self.weights * self.trace * np.exp(-a * self.log_u)
+        forth, back = sandwich(left), sandwich(dagger(left), scale)
         gaps = self.inside[..., None] - self.inside[..., None, :]
         powers = np.exp((a / p - 1) * self.inside[..., None, :])
         slopes = powers * exprel(a / p * gaps) / exprel(gaps) / p
@@ -141,15 +139,17 @@ class Part:
         own = np.expm1(-a * self.logs[:, None]) / a - self.u1
         tilt = own * np.eye(own.shape[-1]) + self.gamma * self.y / p
 
+        def pinched(d: Array) -> Array:
+            blocks = (rows @ d).reshape(*d.shape[:-3], *j.shape) @ j_dagger
+            return np.asarray(rows_dagger @ ((slopes * blocks) @ j).reshape(*d.shape[:-3], *rows.shape))
+
         def apply(e: Array) -> Array:
-            d = left @ e @ right
-            rows = j.reshape(len(j), -1, j.shape[-1]) @ (self.gamma * d)
-            blocks = rows.reshape(*d.shape[:-3], *j.shape) @ j_dagger
-            inner = self.gamma * self._pinch((slopes * blocks) @ j) + curvature(d)
-            if a > VON_NEUMANN:
-                along = self._whole((tilt.conj() * d).sum((-1, -2)).real)
-                inner = inner - p * a * a * np.exp(-self.log_u) * along * tilt
-            return np.asarray(right @ (scale * inner) @ left)
+            d = forth(e)
+            if a == VON_NEUMANN:
+                return back(pinched(d) + curvature(d))
+            along = self._whole((tilt.conj() * d).sum((-1, -2)).real)
+            inner = self.gamma * pinched(self.gamma * d) + curvature(d)
+            return back(inner - p * a * a * np.exp(-self.log_u) * along * tilt)
 
         return apply
 

@@ -88,8 +88,10 @@ class Model:
     def operators(self) -> Array:
         """Σ A_i ⊗ B_j over each label's cells, before any coin."""
         (alice, bob), a, b = self._sides, self.shape.alice.shape[1], self.shape.bob.shape[1]
-        flat = np.array([alice[i].T @ (held @ bob[j]) for i, held, j in self.shape.cells])
-        return flat.reshape(-1, a, a, b, b).swapaxes(2, 3).reshape(-1, a * b, a * b)
+        sums = np.empty((len(self.shape.cells), a, b, a, b), np.result_type(alice, bob))
+        for into, (i, held, j) in zip(sums.swapaxes(2, 3), self.shape.cells, strict=True):
+            into[...] = (alice[i].T @ (held @ bob[j])).reshape(a, a, b, b)
+        return sums.reshape(-1, a * b, a * b)
 
     @cached_property
     def masses(self) -> Array:

@@ -4,14 +4,15 @@ It follows the path slack(ρ, x) = Z, ρZ = μI, ∇objective = the statistics o
 the most slack where the state is smallest, which is where rounding moves the logarithms most.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
 
 from numeric.solver import step
-from numeric.solver.arrays import LN2, Array, dagger, exprel, hermitian, inner
+from numeric.solver.arrays import LN2, Array, dagger, diagonal_alone, exprel, hermitian, inner
 from numeric.solver.entropy import VON_NEUMANN, Entropy, unweighted
 from numeric.solver.problem import Point, Problem, Solution
 
@@ -150,13 +151,13 @@ class _Linearised:
         problem, pattern, objective = self.problem, self.problem.pattern, self.problem.objective
         scored = np.flatnonzero(objective.scores.any(1))
         a = problem.turned(scored, self.root)
+        c = (objective.cone.T * (self.point.prices / self.room)) @ objective.cone - self.curvature
         if problem.a > VON_NEUMANN:
+            c += (objective.scores.T * (problem.rates * self.statistics)) @ objective.scores
             a[scored == problem.key] -= problem.a * LN2 * pattern.pack(self._scaled(self.gradient))
             a *= self.gains[scored, None]
         if not np.array_equal(mix := objective.scores[scored].T, np.eye(len(scored))):
             a = mix @ a
-        c = (objective.scores.T * (problem.rates * self.statistics)) @ objective.scores
-        c += (objective.cone.T * (self.point.prices / self.room)) @ objective.cone - self.curvature
         hessian, gain = self.entropy.hessian(self.root), self.gains[problem.key]
         method = step.dense if pattern.dimension * pattern.size**2 <= step.DENSE else step.krylov
 
@@ -165,8 +166,12 @@ class _Linearised:
 
         return method(pattern, h, a, c, self._diagonal(gain))
 
-    def _with_dual(self, e: Array) -> Array:
-        return self.problem.pattern.blockwise(lambda e, z: hermitian(e @ z), e, self.dual)
+    @cached_property
+    def _with_dual(self) -> Callable[[Array], Array]:
+        """The map E ↦ (EZ + ZE)/2. On the path, Z is diagonal."""
+        if (z := diagonal_alone(self.dual)) is not None:
+            return partial(np.multiply, (z[:, None] + z) / 2)
+        return lambda e: self.problem.pattern.blockwise(lambda e, z: hermitian(e @ z), e, self.dual)
 
     def _diagonal(self, gain: float) -> Array:
         """The Hessian of −H(ρ), weighted by how often each eigenvector holds a secret, plus Z."""

@@ -30,6 +30,8 @@ class Pattern:
         self.dimension = (len(self._entries) + self.size) // 2 if real else len(self._entries)
 
     def confine(self, a: Array) -> Array:
+        if len(self.blocks) == 1:
+            return np.ascontiguousarray(a.real) if self.real else a.astype(complex, copy=False)
         return np.where(self.mask, a.real if self.real else a.astype(complex, copy=False), 0)
 
     def blockwise(self, function: Callable[..., Array], *matrices: Array) -> Array:
@@ -108,7 +110,9 @@ class Pattern:
 def find_pattern(operators: Array, gradient: Callable[[Array], Array]) -> Pattern:
     """The finest pattern that holds the operators and that the gradient of W does not leave."""
     size, random = operators.shape[-1], np.random.default_rng(0)
-    pattern = _widened(Pattern(np.eye(size, dtype=bool), real=True), operators)
+    pattern = _widened(Pattern(np.eye(size, dtype=bool), real=True), operators[-2:])
+    if pattern.dimension < size**2:  # where there is no symmetry, those few mostly show it
+        pattern = _widened(pattern, operators)
     while pattern.dimension < size**2:
         root = pattern.confine(random.normal(size=(size, size, 2)) @ np.array([1, 1j]))
         state = (root @ dagger(root) + size * np.eye(size)).astype(complex)

@@ -6,12 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from numeric.solver.arrays import LN2, Array, dagger, exprel
+from numeric.solver.arrays import LN2, SMALL, Array, dagger, exprel
 from numeric.solver.entropy import VON_NEUMANN, Events
 from numeric.solver.pattern import Pattern
 
 Derivatives = tuple[float, Array, Array]  # a value, its gradient and its Hessian
-_SMALL = 16  # below this size, a full product costs less than looking for kets
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,7 @@ class Problem:
     def turned(self, chosen: Array, root: Array) -> Array:
         """The coordinates of R†AR for the chosen operators. One of rank 1 needs no full product."""
         pattern = self.pattern
-        if pattern.size < _SMALL or pattern.split:
+        if pattern.size < SMALL or pattern.split:
             return pattern.pack(pattern.turned(self.operators[chosen], root))
         pure, kets = self._kets
         rows, rest = pattern.pack_squares(kets[chosen] @ root.conj()), ~pure[chosen]
