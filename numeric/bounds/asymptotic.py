@@ -34,7 +34,11 @@ class Asymptotic(Bound):
         model, every = run.model, self.monitor == "all"
         is_test, pattern = model.shape.is_test, model.pattern(with_tests=False, all_labels=every)
         chosen = np.flatnonzero(is_test | every)
-        parts = *(model.operators[k] for k in chosen), *marginals(run, pattern), np.eye(pattern.size)
+        parts = (
+            *(model.operators[k] for k in chosen),
+            *marginals(run, pattern),
+            np.eye(pattern.size),
+        )
         operators = pattern.confine(np.array(parts))
         factors = np.where(is_test, 1 / model.masses[is_test].sum(), 1)
         operators[: len(chosen)] *= factors[chosen, None, None]

@@ -62,7 +62,4 @@ def to_array(matrix: Matrix) -> Array:
 
 
 def _to_complex(x: Exact) -> complex:
-    if x.order not in (1, 4):
-        return complex(x.ball())
-    whole, below = x.poly.numer(), int(x.poly.denom())
-    return complex(int(whole[0]) / below, int(whole[1]) / below)
+    return complex(x.poly[0], x.poly[1]) if x.order in (1, 4) else complex(x.ball())

@@ -141,7 +141,9 @@ class Part:
 
         def pinched(d: Array) -> Array:
             blocks = (rows @ d).reshape(*d.shape[:-3], *j.shape) @ j_dagger
-            return np.asarray(rows_dagger @ ((slopes * blocks) @ j).reshape(*d.shape[:-3], *rows.shape))
+            return np.asarray(
+                rows_dagger @ ((slopes * blocks) @ j).reshape(*d.shape[:-3], *rows.shape)
+            )
 
         def apply(e: Array) -> Array:
             d = forth(e)

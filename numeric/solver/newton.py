@@ -196,7 +196,9 @@ class _Linearised:
         change, speed = pattern.turned(e, dagger(self.root)), -pattern.least(e)
         if speed < _INSIDE and problem.a == VON_NEUMANN and not len(cone):
             state = hermitian(point.state + change)
-            dual = mu * pattern.blockwise(np.linalg.inv, state)
+            # Where W is flat, a Z below the error that this step leaves would let the state drift.
+            level = max(mu, speed**2 * self.error / pattern.size)
+            dual = level * pattern.blockwise(np.linalg.inv, state)
             return Point(state, point.x + dx, dual, point.prices), 1, True
         dual_step = centre - self._with_dual(e) - self.dual
         price_step = (mu - point.prices * (cone @ dx)) / self.room - point.prices

@@ -36,6 +36,20 @@ def test_events_in_pieces_have_the_same_gradient_and_hessian(run, a):
     )
 
 
+@pytest.mark.parametrize("a", [VON_NEUMANN, 0.3])
+def test_the_hessian_in_the_states_eigenbasis_is_the_gradients_derivative(run, a):
+    """There the key event's factor is diagonal, and its products are skipped."""
+    rng, events = np.random.default_rng(2), run.model.events(False)
+    state, direction = random_state(rng, 36) + np.eye(36) / 36, random_state(rng, 36)
+    values, vectors = np.linalg.eigh(state)
+    root = vectors * np.sqrt(values)
+    step = 1e-4 * root @ direction @ root.conj().T
+    up, down = (Entropy(events, state + sign * step, a).gradient for sign in (1, -1))
+    expected = root.conj().T @ (up - down) @ root / 2e-4
+    found = Entropy(events, state, a).hessian(root)(direction)
+    np.testing.assert_allclose(found, expected, atol=1e-6 * abs(expected).max())
+
+
 @pytest.mark.parametrize("real", [False, True])
 @pytest.mark.parametrize("blocks", [1, 3])
 def test_operators_of_any_rank_turn_as_by_a_plain_product(run, real, blocks):

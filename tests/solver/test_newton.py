@@ -58,3 +58,9 @@ def test_a_solver_that_stops_early_gives_a_weaker_claim_and_a_warning(monkeypatc
     certificate = prove("bb84", qber=0.01, p_z=0.5, rounds="asymptotic")
     assert 0 < certificate.result.entropy_lower < (1 - binary_entropy(0.01)) / 4 - TIGHT
     assert any("stopped short" in warning for warning in certificate.warnings)
+
+
+@pytest.mark.parametrize(("d", "qber"), [(7, 0.05), (8, 0.07), (9, 0.1)])
+def test_the_state_does_not_drift_to_the_edge_where_the_entropy_is_flat(d, qber):
+    result = prove("two-mub", dimension=d, qber=qber, p_z=0.5, rounds="asymptotic").result
+    assert result.entropy_upper - result.entropy_lower < TIGHT / 10
