@@ -135,9 +135,6 @@ class Part:
         powers = np.exp((a / p - 1) * self.inside[..., None, :])
         slopes = powers * exprel(a / p * gaps) / exprel(gaps) / p
         curvature = self._curvature()
-        # ∇Q − u·I = a·tilt, whose square is the curvature of Ψ = t·(Q/t)^p in Q/t.
-        own = np.expm1(-a * self.logs[:, None]) / a - self.u1
-        tilt = own * np.eye(own.shape[-1]) + self.gamma * self.y / p
 
         def pinched(d: Array) -> Array:
             blocks = (rows @ d).reshape(*d.shape[:-3], *j.shape) @ j_dagger
@@ -145,10 +142,14 @@ class Part:
                 rows_dagger @ ((slopes * blocks) @ j).reshape(*d.shape[:-3], *rows.shape)
             )
 
+        if a == VON_NEUMANN:
+            return lambda e: back(pinched(d := forth(e)) + curvature(d))
+        # ∇Q − u·I = a·tilt, whose square is the curvature of Ψ = t·(Q/t)^p in Q/t.
+        own = np.expm1(-a * self.logs[:, None]) / a - self.u1
+        tilt = own * np.eye(own.shape[-1]) + self.gamma * self.y / p
+
         def apply(e: Array) -> Array:
             d = forth(e)
-            if a == VON_NEUMANN:
-                return back(pinched(d) + curvature(d))
             along = self._whole((tilt.conj() * d).sum((-1, -2)).real)
             inner = self.gamma * pinched(self.gamma * d) + curvature(d)
             return back(inner - p * a * a * np.exp(-self.log_u) * along * tilt)
@@ -165,9 +166,8 @@ class Part:
         double = np.where(close, limit, (np.einsum("eii->ei", first)[..., None] - first) / gaps)
         half = double * (1 + a * self.diagonal)[:, :, None]
         entrywise = half + half.swapaxes(1, 2)
-        rest = a * self.y * (1 - np.eye(x.shape[-1]))
         # The rest needs a tensor of rank³ entries, and Newton's method does not miss a small one.
-        if abs(rest).max() < 1e-4:
+        if a == VON_NEUMANN or abs(rest := a * self.y * (1 - np.eye(x.shape[-1]))).max() < 1e-4:
             return lambda d: entrywise * d
         # second[e, i, j, k] is the divided difference at x_i, x_j and x_k.
         apart = (first[:, :, None] - first[:, None]) / gaps[..., None]

@@ -75,8 +75,9 @@ class Problem:
         each, top = np.arange(len(diagonals)), diagonals.argmax(1)
         sizes = np.where(diagonals[each, top] > 0, diagonals[each, top], 1e-100)
         kets = self.operators[each, :, top] / np.sqrt(sizes)[:, None]
-        misses = abs(self.pattern.pack_squares(kets) - self.packed)
-        return misses.max(1) <= 1e-15 * sizes, kets
+        probe = np.exp(1j * np.arange(kets.shape[1]) ** 2)  # as good as a random vector
+        misses = abs(self.operators @ probe - kets * (kets.conj() @ probe)[:, None])
+        return misses.max(1) <= 1e-14 * sizes, kets
 
     def turned(self, chosen: Array, root: Array) -> Array:
         """The coordinates of R†AR for the chosen operators. One of rank 1 needs no full product."""
