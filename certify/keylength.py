@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from math import floor
 from typing import TYPE_CHECKING, SupportsIndex
+from warnings import warn
 
 from flint import ctx
 
@@ -51,13 +52,17 @@ def key_length(
     The certificate must be fixed before the run. `counts` goes by label, or by names such as
     `n_Z_mu`. Counts that no attack can give abort. `leak_bits` replaces the claim's cap on error
     correction, for a variable length only. Raises Rejected if the result is not verified, and
-    InputError if the counts are not those of one run of this claim.
+    InputError if the counts are not those of one run of this claim. A name that could be mistaken
+    gets a UserWarning.
     """
     from certify.counts.table import mapping_tally
 
     claim, rounds = finite_claim(result)
     cap = leak_cap(claim, leak_bits)
-    return judge(result, mapping_tally(counts, claim, rounds), cap).length
+    tally = mapping_tally(counts, claim, rounds)
+    for note in tally.notes:
+        warn(note, stacklevel=2)
+    return judge(result, tally, cap).length
 
 
 def judge(result: Result, tally: Tally, cap: int) -> Verdict:

@@ -7,8 +7,8 @@ from certify.api import verify_file
 from certify.cli.console import note, say, say_json
 from certify.cli.records import epsilons, record
 from certify.cli.summary import summary
+from certify.counts.cells import at
 from certify.counts.leak import leak_warnings
-from certify.counts.sifted import at
 from certify.counts.table import check_complete, read_tally
 from certify.counts.tally import Tally, named
 from certify.errors import InputError

@@ -1,74 +1,28 @@
 """Click patterns: for each signal, how often each set of Bob's detectors fired."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 
-from certify.counts.sifted import Entry, at, count_in, levels_of
+from certify.counts.cells import Entry, Unread, at, count_in, rounded_counts
+from certify.counts.omissions import check_unread, omissions
+from certify.counts.patterns import bare, clicks_in, outcomes_of
+from certify.counts.sifted import levels_of
 from certify.counts.tally import Figure, Tally, kinds_of, named, tally
-from certify.counts.terms import BOB, CLICKS, OUTCOME, QUANTITY, SENT, Terms, Vocabulary
+from certify.counts.terms import BOB, CLICKS, OUTCOME, QUANTITY, SENT, Vocabulary
 from certify.errors import InputError
 from certify.files.text import quoted
-from certify.kernel.model.receiver import LOST, MULTI, Receiver
+from certify.kernel.model.receiver import LOST
 
-Click = tuple[str, str | None]  # the announcement and the value behind a detector
 _Row = tuple[str, tuple[int, ...], list[int], int]  # a place, signals, outcomes and a count
-_SILENT = ("none", "noclick", "noclicks", LOST)
-
-
-def _bare(text: str) -> str:
-    return re.sub(r"[\s=_+&,;|/-]+", "", text.lower())
-
-
-def fired(pattern: str, receiver: Receiver) -> frozenset[Click] | None:
-    """The detectors in `Z0+X1`, or in `HR` if no two have one value. None if it is no pattern."""
-    clicks = [click for click in receiver.outcomes if click[1] is not None]
-    if _bare(pattern) in _SILENT:
-        return frozenset()
-    names = [(_bare(f"{a}{value}"), (a, value)) for a, value in clicks]
-    names += [(_bare(value or ""), (a, value)) for a, value in clicks]
-    uses = Counter(name for name, _ in set(names))
-
-    @cache
-    def readings(rest: str) -> frozenset[frozenset[Click]]:
-        if not rest:
-            return frozenset([frozenset()])
-        starts = ((n, click) for n, click in names if n and uses[n] == 1 and rest.startswith(n))
-        found = {r | {c} for n, c in starts for r in readings(rest[len(n) :]) if c not in r}
-        return frozenset(list(found)[:2])
-
-    found = readings(_bare(pattern)) if 0 < len(_bare(pattern)) <= 200 else frozenset()
-    return next(iter(found)) if len(found) == 1 else None
-
-
-def _outcomes(terms: Terms, receiver: Receiver) -> frozenset[Click]:
-    """What Bob may have recorded for a pattern. Only a coin leaves more than one outcome."""
-    setting = terms.get(BOB, "")
-    clicks = fired(terms[CLICKS], receiver)
-    if clicks is None and setting:  # with an active choice, 0+1 names the detectors of one basis
-        clicks = fired("".join(setting + x for x in re.findall(r"\w", terms[CLICKS])), receiver)
-    if clicks is None:
-        known = named([f"{a}{value}" for a, value in receiver.outcomes if value is not None])
-        raise InputError(
-            f"the pattern {quoted(terms[CLICKS])} is unknown or ambiguous; write none, or join "
-            f"some of {known} with +"
-        )
-    if not any(clicks <= {(o.announce, o.value) for o in s.ports} for s in receiver.settings):
-        raise InputError(f"no setting of the receiver has all of {quoted(terms[CLICKS])}")
-    if len({a for a, _ in clicks}) > 1 or (len(clicks) > 1 and not receiver.random):
-        return frozenset([(MULTI, None)])
-    if len(clicks) > 1 and OUTCOME in terms:
-        given = _bare(terms[OUTCOME])
-        clicks = frozenset(c for c in clicks if given in map(_bare, (c[1] or "", f"{c[0]}{c[1]}")))
-        if len(clicks) != 1:
-            raise InputError(f"the outcome {quoted(terms[OUTCOME])} is not one of those clicks")
-    return clicks or frozenset([(LOST, None)])
 
 
 def click_tally(
-    entries: Sequence[Entry], words: Vocabulary, total: int | None, delimiter: str
+    entries: Sequence[Entry],
+    unread: Sequence[Unread],
+    words: Vocabulary,
+    total: int | None,
+    delimiter: str,
 ) -> Tally:
     """A pattern that a signal does not list had no rounds, except for no click at all."""
     rounds = words.rounds
@@ -91,7 +45,10 @@ def click_tally(
         for label, cells in rounds.cells.items()
         if all(i in (silent if j == lost else listed) for i, j in cells)
     )
-    found = tally(figures, rounds, total)
+    check_unread(unread, entries, words, delimiter)
+    notes = omissions(entries, words, delimiter)
+    notes += rounded_counts((e.text for e in entries if e.terms.get(QUANTITY) != SENT), delimiter)
+    found = replace(tally(figures, rounds, total), notes=tuple(notes))
     if None in halves or found.key_detections is None:
         return found
     return replace(found, key_errors=(sum(filter(None, halves)) + 1) // 2)
@@ -115,8 +72,9 @@ def _rows(entries: Sequence[Entry], words: Vocabulary, delimiter: str) -> Iterat
                 continue
             if CLICKS not in entry.terms:
                 raise InputError("in a table of click patterns, each count needs a pattern")
-            outcomes = list(map(index, _outcomes(entry.terms, words.optical.bob)))
-            row = signals, *(_bare(entry.terms.get(key, "")) for key in (CLICKS, BOB, OUTCOME))
+            outcomes = list(map(index, outcomes_of(entry.terms, words.optical.bob)))
+            said = (bare(entry.terms.get(key, "")) for key in (BOB, OUTCOME))
+            row = signals, clicks_in(entry.terms, words.optical.bob), *said
             if row in given:
                 raise InputError(f"the pattern {quoted(entry.terms[CLICKS])} is given twice")
         given.add(row)

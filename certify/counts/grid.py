@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from certify import limits
-from certify.counts.clicks import click_tally, fired
+from certify.counts.cells import Entry, Unread, check_unsplit
+from certify.counts.clicks import click_tally
 from certify.counts.keyed import BLANK, POOLED, TOTAL, Cells, Grid, filled, key_columns
 from certify.counts.multi import is_multi
-from certify.counts.sifted import Entry, sifted_tally
+from certify.counts.patterns import fired
+from certify.counts.sifted import sifted_tally
 from certify.counts.tally import Tally, named
 from certify.counts.terms import (
     BASIS,
@@ -31,7 +33,6 @@ from certify.files.tables import Record
 from certify.files.text import quoted
 
 MAX_CELLS = 16 * limits.LABELS
-NUMERIC = re.compile(r"[-+]?\d[\d\s.,'’_]*([eE][-+]?\d+)?")
 GAIN = re.compile(r"(?i)\bgains?\b|^\W*q([\W_μνωzx]|mu|nu|$)")
 _NO_GAINS = (
     ". A gain gives no count: papers differ on whether it is taken before or after sifting, and a "
@@ -111,8 +112,11 @@ def grid_tally(
     grid: Grid, words: Vocabulary, total: int | None, delimiter: str, strict: bool
 ) -> Tally:
     """A heading that is not understood is an error if `strict`, and else gets a note."""
-    skipped, notes = list[str](), list[str]()
-    entries = list(_entries(_upright(grid, words), words, skipped, notes)) if grid[0] else []
+    left, notes = list[Unread](), list[str]()
+    entries = list(_entries(_upright(grid, words), words, left, notes)) if grid[0] else []
+    skipped = [name for name, _ in left]
+    if delimiter == "," and not strict:
+        _check_remarks(grid, {entry.place for entry in entries}, {x.place for _, x in left})
     if any(_is_multi(entry, words) for entry in entries):  # then other doubles are just a remark
         doubt = [
             e for e in entries if e.terms.get(QUANTITY) in MULTIPLE and not _is_multi(e, words)
@@ -130,15 +134,25 @@ def grid_tally(
             + named(words.rounds.labels)
             + gains
         )
-    read = click_tally if any(CLICKS in entry.terms for entry in entries) else sifted_tally
     try:
-        found = read(entries, words, total, delimiter)
+        if any(CLICKS in entry.terms for entry in entries):
+            found = click_tally(entries, left, words, total, delimiter)
+        else:
+            found = sifted_tally(entries, words, total, delimiter)
     except InputError as error:
         raise InputError(f"{error}{unread and f'. Not read: {unread}'}{gains}") from None
     if gains and not found.key_detections:
         raise InputError(f"not read: {unread}{gains}")
     notes += [f"not read: {unread}"] * bool(unread)
     return replace(found, notes=(*found.notes, *dict.fromkeys(notes)))
+
+
+def _check_remarks(grid: Grid, read: set[str], unread: set[str]) -> None:
+    rows = [row for row in grid if any(place in read for place, _ in row)]
+    for before, column in pairwise(zip(*rows, strict=True)):
+        places, earlier = ({place for place, _ in cells} for cells in (column, before))
+        if places & unread and not places & read and earlier & read:
+            check_unsplit([(*x, text) for x, (_, text) in zip(before, column, strict=True)])
 
 
 def _has_quantity(words: Vocabulary, text: str) -> bool:
@@ -167,7 +181,9 @@ def _upright(grid: Grid, words: Vocabulary) -> Grid:
     return grid
 
 
-def _entries(grid: Grid, words: Vocabulary, unread: list[str], notes: list[str]) -> Iterator[Entry]:
+def _entries(
+    grid: Grid, words: Vocabulary, unread: list[Unread], notes: list[str]
+) -> Iterator[Entry]:
     heads = [text for _, text in grid[0]]
     above = _headings(heads, words)
     # Where intensities or bases head the columns, a lone figure belongs to its column.
@@ -202,14 +218,16 @@ def _entries(grid: Grid, words: Vocabulary, unread: list[str], notes: list[str])
         beside = words.terms(stub)
         for k in (k for k in values if row[k][1] not in BLANK):
             heading = above[k] or ({} if stubs and len(values) == 1 else above[k])
-            if summary and {**(beside or {}), **(heading or {})}.get(QUANTITY) not in whole:
-                unread.append(totals[0])
+            (place, text), own = row[k], {**(beside or {}), **(heading or {})}
+            if summary and own.get(QUANTITY) not in whole:
+                about = {} if own.get(QUANTITY) == SENT or heading is None else {**said, **own}
+                unread.append((totals[0], Entry(place, about, text)))
             elif beside is None or heading is None:
-                unread.append(stub if beside is None else heads[k])
-            elif {QUANTITY, CLICKS} & (terms := _join(row[k][0], said, beside, heading)).keys():
-                yield Entry(row[k][0], terms, row[k][1])
+                unread.append((stub if beside is None else heads[k], Entry(place, {}, text)))
+            elif {QUANTITY, CLICKS} & (terms := _join(place, said, beside, heading)).keys():
+                yield Entry(place, terms, text)
             else:
-                unread.append(heads[k])
+                unread.append((heads[k], Entry(place, {}, text)))
 
 
 def _said(row: Cells, keys: Mapping[int, str], words: Vocabulary) -> Terms:

@@ -1,11 +1,19 @@
 """The table that papers print: detections and errors, by basis and intensity."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from math import floor
 
+from certify.counts.cells import (
+    Entry,
+    at,
+    check_unit,
+    count_in,
+    rate_in,
+    rounded_counts,
+    rounded_rates,
+)
 from certify.counts.multi import check_name, joined, pooled_around
 from certify.counts.tally import (
     Figure,
@@ -16,7 +24,6 @@ from certify.counts.tally import (
     kinds_of,
     named,
     tally,
-    whole,
 )
 from certify.counts.terms import (
     BASIS,
@@ -25,46 +32,16 @@ from certify.counts.terms import (
     ERRORS,
     LEVEL,
     MULTIPLE,
-    PERCENT,
-    QUANTITY,
     RATE,
     ROLE,
     ROUND,
     SENT,
     STATE,
-    Terms,
     Vocabulary,
 )
 from certify.errors import InputError
-from certify.files.tables import parse_cell
 from certify.files.text import quoted
-from certify.frozen import Frozen
 from certify.kernel.model.receiver import MULTI
-
-_SHARE_OR_PERCENT = (
-    "is ambiguous: as a share it is above one half; for a percentage, put % in the cell or in its "
-    "heading"
-)
-
-
-class Entry(Frozen):
-    """One number of a table as it is written, where it stands, and what it is about."""
-
-    place: str
-    terms: Terms
-    text: str
-
-
-@contextmanager
-def at(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-
-
-def count_in(text: str, delimiter: str) -> int:
-    return whole(int(parse_cell(text, True, delimiter)), quoted(text))
 
 
 def levels_of(entries: Sequence[Entry], words: Vocabulary, delimiter: str) -> list[int | None]:
@@ -81,37 +58,50 @@ def sifted_tally(
     rows = list(zip(entries, levels_of(entries, words, delimiter), strict=True))
     figures, given = list[Figure](), set[tuple[bool, frozenset[Kind]]]()
     sent, wrong, notes = list[Figure](), list[Figure](), list[str]()
-    for entry, level in (row for row in rows if _quantity(row[0]) in (DETECTIONS, SENT)):
+    for entry, level in (row for row in rows if row[0].quantity in (DETECTIONS, SENT)):
         with at(entry.place):
-            name, kinds = _about(entry, level, words, _quantity(entry))
-            if detected := _quantity(entry) == DETECTIONS:
+            name, kinds = _about(entry, level, words, entry.quantity)
+            if detected := entry.quantity == DETECTIONS:
                 _once(given, False, kinds, name)
             figure = Figure(name, kinds, count_in(entry.text, delimiter))
         (figures if detected else sent).append(figure)
     disjoint(figures + sent)  # pooling the pulses must not hide a count that is past them
-    multi = _multi([row for row in rows if _quantity(row[0]) in MULTIPLE], words, delimiter, notes)
+    multi = _multi([row for row in rows if row[0].quantity in MULTIPLE], words, delimiter, notes)
     figures += multi + pooled_around(multi, sent)
     parts, keys = disjoint(figures), kinds_of(words.rounds, words.rounds.key_labels)
+    rated = list[tuple[Fraction, str, frozenset[Kind]]]()
     # Where both are given, the count is exact and the rate is not.
-    for entry, level in sorted(rows, key=lambda row: _quantity(row[0]) == RATE):
-        if (quantity := _quantity(entry)) not in (ERRORS, RATE):
+    for entry, level in sorted(rows, key=lambda row: row[0].quantity == RATE):
+        if (quantity := entry.quantity) not in (ERRORS, RATE):
             continue
         with at(entry.place):
             name, kinds = _about(entry, level, words, ERRORS)
             seen = words.kinds(entry.terms, level, DETECTIONS)
-            if quantity == RATE and count_of(kinds, disjoint(wrong + figures)) is not None:
-                continue
-            _once(given, True, kinds, name)
-            count = _errors(entry, count_of(seen, parts), delimiter)
-        if quantity == RATE and not seen <= keys:
-            notes += ["the tests' errors are their rates times their detections, to the nearest 1"]
+            if (detections := count_of(seen, parts)) is None:
+                raise InputError(
+                    "errors are given, but not the detections among which they were found"
+                )
+            if quantity == ERRORS:
+                _once(given, True, kinds, name)
+                count = _errors(entry, detections, delimiter)
+            else:
+                meant, unit = rate_in(entry, detections, delimiter)
+                if (known := count_of(kinds, disjoint(wrong + figures))) is not None:
+                    earlier = sum(max(u, Fraction(1)) for u, _, k in rated if k & kinds)
+                    _check_agree(entry, meant, known, max(unit, Fraction(earlier)))
+                    continue
+                count = floor(meant + Fraction(1, 2))
+                rated.append((unit, entry.text, kinds))
         (wrong if seen <= keys else figures).append(Figure(name, kinds, count))
+    notes += rounded_rates([(unit, text) for unit, text, kinds in rated if not kinds <= keys])
     if bare := [part.name for part in disjoint(figures) if _hides_errors(part.kinds, words)]:
         notes.append(f"no errors are given for {named(bare)}, so all of them may be errors")
-    _check_unit([entry for entry in entries if _quantity(entry) == RATE], delimiter)
+    notes += check_unit([entry for entry in entries if entry.quantity == RATE], delimiter)
     alice, bob = words.rounds.alice.outcomes, words.rounds.bob.outcomes
     unequal = frozenset(kind for kind in keys if alice[kind[1]][1] != bob[kind[2]][1])
     errors = count_of(unequal, disjoint(wrong)) if wrong else None
+    counted = (e.text for e in entries if e.quantity not in (RATE, SENT))
+    notes += rounded_counts(counted, delimiter)
     found = tally(figures, words.rounds, total)
     return replace(found, key_errors=errors, notes=tuple(dict.fromkeys(notes)))
 
@@ -122,7 +112,7 @@ def _multi(
     given = []
     for entry, level in rows:
         with at(entry.place):
-            notes += check_name(_quantity(entry), words)
+            notes += check_name(entry.quantity, words)
             figure = Figure(*_about(entry, level, words, MULTI), count_in(entry.text, delimiter))
             given.append((figure, *words.bobs_basis(entry.terms)))
     return joined(given, words, notes)
@@ -135,13 +125,6 @@ def _hides_errors(kinds: frozenset[Kind], words: Vocabulary) -> bool:
         return False
     values = [(rounds.alice.outcomes[i][1], rounds.bob.outcomes[j][1]) for _, i, j in kinds]
     return len({x == y for x, y in values if None not in (x, y)}) > 1
-
-
-def _quantity(entry: Entry) -> str:
-    quantity, percent = entry.terms[QUANTITY], PERCENT in entry.terms or "%" in entry.text
-    if percent and quantity not in (ERRORS, RATE):
-        raise InputError(f"{entry.place}: the {quantity} must be a count, not a percentage")
-    return RATE if percent else quantity
 
 
 def _once(
@@ -173,15 +156,7 @@ def _about(
     return name, kinds
 
 
-def _errors(entry: Entry, detections: int | None, delimiter: str) -> int:
-    if detections is None:
-        raise InputError("errors are given, but not the detections among which they were found")
-    if _quantity(entry) == RATE:
-        rate = _rate(entry, delimiter)
-        # Noise takes a vacuum's rate past one half, but not by six standard deviations.
-        if _is_bare(entry) and rate > 0.5 and (2 * rate - 1) ** 2 * detections > 36:
-            raise InputError(f"the error rate {quoted(entry.text)} {_SHARE_OR_PERCENT}")
-        return floor(rate * detections + Fraction(1, 2))
+def _errors(entry: Entry, detections: int, delimiter: str) -> int:
     try:
         count = count_in(entry.text, delimiter)
     except InputError as error:
@@ -191,23 +166,9 @@ def _errors(entry: Entry, detections: int | None, delimiter: str) -> int:
     return count
 
 
-def _rate(entry: Entry, delimiter: str) -> Fraction:
-    unit = "%" if PERCENT in entry.terms and "%" not in entry.text else ""
-    rate = parse_cell(entry.text + unit, False, delimiter)
-    if not 0 <= rate <= 1:
+def _check_agree(entry: Entry, errors: Fraction, known: int, leeway: Fraction) -> None:
+    if errors != known and abs(errors - known) >= leeway:
         raise InputError(
-            f"the error rate {quoted(entry.text)} is not from 0 to 1; "
-            "for a percentage, put % in the cell or in its heading"
+            f"the error rate {quoted(entry.text)} means {round(errors):,} errors, but other "
+            f"figures for the same rounds give {known:,}; remove the one that is something else"
         )
-    return rate
-
-
-def _is_bare(entry: Entry) -> bool:
-    return PERCENT not in entry.terms and "%" not in entry.text
-
-
-def _check_unit(rates: Sequence[Entry], delimiter: str) -> None:
-    bare = list(filter(_is_bare, rates))
-    if bare and all(parse_cell(entry.text, False, delimiter) > 0.5 for entry in bare):
-        place, text = bare[0].place, quoted(bare[0].text)
-        raise InputError(f"{place}: the error rate {text} {_SHARE_OR_PERCENT}")

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import SupportsIndex
 
 from certify import limits
-from certify.counts.grid import GAIN, NUMERIC, grid_of, grid_tally, is_header, too_wide
+from certify.counts.cells import NUMERIC, at, check_unsplit, count_in, rounded_counts
+from certify.counts.grid import GAIN, grid_of, grid_tally, is_header, too_wide
 from certify.counts.multi import check_name
-from certify.counts.sifted import at, count_in
 from certify.counts.tally import Count, Figure, Tally, by_label, fold, kinds_of, named, tally, whole
 from certify.counts.terms import MULTIPLE, OUTCOME, QUANTITY, Vocabulary, key_name, stem
 from certify.errors import InputError
@@ -96,6 +96,7 @@ def parse_tally(
         table = parse_table(data, name, lists_labels, encoding)
         with at(name):
             found = _named_tally(list(_label_counts(table)), words, total)
+        notes += rounded_counts((text for _, _, text in _label_cells(table)), table.delimiter)
     return replace(found, notes=(*notes, *found.notes))
 
 
@@ -204,6 +205,10 @@ def _label_cells(table: Table) -> Iterator[tuple[int, str, str]]:
             raise too_wide(_place(row.line), row.cells)
     if set(_HEADER) <= set(table.names):
         label, count = map(table.names.index, _HEADER)
+        if table.delimiter == "," and label != count + 1 < len(table.names):
+            check_unsplit(
+                [(_place(x.line), x.cells[count], x.cells[count + 1]) for x in table.rows]
+            )
         yield from ((row.line, row.cells[label], row.cells[count]) for row in table.rows)
     elif NUMERIC.fullmatch(table.header[-1]):
         for row in (Row(0, table.header), *table.rows):

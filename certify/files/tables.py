@@ -184,7 +184,7 @@ def parse_cell(text: str, integer: bool = False, delimiter: str = ",") -> Fracti
     The message of the InputError quotes the cell; the caller adds the file, line and column.
     """
     try:
-        value = _number(text, integer, delimiter)
+        value, _ = _number(text, integer, delimiter)
     except ValueError as error:
         raise InputError(f"{quoted(text)} {error}") from None
     if integer and value.denominator != 1:
@@ -192,7 +192,12 @@ def parse_cell(text: str, integer: bool = False, delimiter: str = ",") -> Fracti
     return value
 
 
-def _number(text: str, integer: bool, delimiter: str) -> Fraction:
+def last_place(text: str, integer: bool = False, delimiter: str = ",") -> Fraction:
+    """What a 1 in the last digit is worth, in a cell that `parse_cell` has read."""
+    return _number(text, integer, delimiter)[1]
+
+
+def _number(text: str, integer: bool, delimiter: str) -> tuple[Fraction, Fraction]:
     if len(text) > limits.NUMBER_CHARACTERS or sum(map(str.isdigit, text)) > limits.DIGITS:
         raise ValueError(f"is past the limit of {limits.DIGITS} digits")
     match = _NUMBER.fullmatch(_respell(text))
@@ -208,7 +213,9 @@ def _number(text: str, integer: bool, delimiter: str) -> Fraction:
     if not (match["exponent"] or match["base"] or match["percent"]):
         digits = _settle_mark(digits, integer, delimiter)
     scale = Fraction(10) ** exponent * Fraction(match["base"] or 1) ** power / denominator
-    return _decimal(digits) * (-scale if match["sign"] == "-" else scale)
+    before, _, after = _decimal(digits).partition(".")
+    unit = scale / 10 ** len(after)
+    return int(before + after) * (-unit if match["sign"] == "-" else unit), unit
 
 
 def _respell(text: str) -> str:
@@ -233,13 +240,14 @@ def _settle_mark(digits: str, integer: bool, delimiter: str) -> str:
     return whole + rest if integer else digits
 
 
-def _decimal(digits: str) -> Fraction:
+def _decimal(digits: str) -> str:
+    """The digits with a point as their only mark."""
     if re.fullmatch(r"\d+[.,]?\d*|[.,]\d+", digits):
-        return Fraction(digits.replace(",", "."))
+        return digits.replace(",", ".")
     grouped = re.fullmatch(r"([1-9]\d{0,2}([.,_' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", digits)
     if not grouped:
         raise ValueError("is not a number: its separators do not mark groups of three digits")
-    return Fraction(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
+    return f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or ''}"
 
 
 def write_table(

@@ -62,7 +62,8 @@ FLAT = "".join(f"n_{b}_{GREEK[k]},{n}\nm_{b}_{GREEK[k]},{m}\n" for b, k, n, m in
         renamed("μ", "ν", "ω"),
         LONG + "Z,total,21010,224",
         LONG.replace(",200\n", ",1%\n"),
-        "basis,intensity,detections,errors,qber\n" + "".join(f"{','.join(r)},0.3\n" for r in ROWS),
+        "basis,intensity,detections,errors,qber\n"
+        + "".join(f"{','.join(r)},{int(r[3]) / int(r[2]):.2f}\n" for r in ROWS),
         MATRIX,
         turned(MATRIX),
         MATRIX.replace("signal,decoy,vacuum", "0.5,0.1,0.001"),

@@ -1,0 +1,137 @@
+"""Tables that could be read as better counts than the run had."""
+
+import pytest
+
+from certify import InputError, key_length
+from numeric import prove
+from tests.counts.test_count_tables import (
+    BB84,
+    CLICKED,
+    LONG,
+    PASSIVE,
+    WIDE,
+    counted,
+    lengthwise,
+    read,
+)
+
+LABELS = "label,count,notes\nkey,810000\nok,8900\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "basis,detections,QBER,error\nX,10000,11%,0",
+        "basis,detections,QBER,error\nX,10000,1%,0",
+        "basis,detections,errors,QBER\nX,10000,1100,1%",
+        "basis,detections,error (%),QBER (%)\nX,10000,0.02,1.49",
+        "n_X,10000\nE_X,1%\nE_X,11%",
+        "n_X,10000\nE_X,1%\nE_X,2%",
+    ],
+)
+def test_a_rate_that_contradicts_another_figure_is_refused(text):
+    with pytest.raises(InputError, match="other figures for the same rounds give"):
+        read(text, BB84)
+
+
+@pytest.mark.parametrize("rate", ["1%", "1.4%", "1.5%", "0.0149", "149/10000", "1.49e-2"])
+def test_a_rate_may_round_or_cut_the_count_beside_it(rate):
+    tally = read(f"basis,detections,errors,QBER\nX,10000,149,{rate}", BB84)
+    assert (counted(tally)["error"], tally.notes) == (149, ())
+
+
+def test_a_pooled_rate_may_differ_by_the_rounding_of_its_parts():
+    text = "basis,intensity,detections,QBER\nX,0.5,1000,1%\nX,0.1,1000,2%\nX,0.001,2,50%\nX,all,,"
+    assert counted(read(text + "1.90%"))["X1/X:error"] == 10
+    with pytest.raises(InputError, match="means 60 errors"):
+        read(text + "3.00%")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("basis,detections,QBER\nX,10000,1%", "'1%' is rounded, it may hide 50 more"),
+        ("basis,detections,QBER\nX,10000,0.015", "'0.015' is rounded, it may hide 5 more"),
+        ("basis,detections,QBER\nX,10000,1.49%", "to the nearest 1"),
+        ("basis,detections,errors\nX,10000,1.5E+02", "such as '1.5E+02' are taken as exact"),
+        ("key,810000\nok,8900\nerror,1E+02", "such as '1E+02' are taken as exact"),
+        ("basis,detections,QBER (%)\nX,100,0.0149", "'0.0149' is read as a percentage"),
+    ],
+)
+def test_a_figure_that_may_hide_errors_is_noted(text, words):
+    assert any(words in note for note in read(text, BB84).notes)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "basis,detections,errors\nX,1.0000E+04,1.49E+02",
+        "basis,detections,QBER (%)\nZ,810000,0.3",
+        LABELS + "error,1100,checked",
+        LABELS.replace(",", ";") + "error;1;100",
+    ],
+)
+def test_figures_with_every_digit_need_no_note(text):
+    assert read(text, BB84).notes == ()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        LABELS + "error,1,100",
+        "basis,detections,errors,notes\nZ,810000,8100\nX,10000,1,100",
+        "basis,detections,errors,notes\nZ,810000,,ok\nX,10000,1,100",
+    ],
+)
+def test_a_thousands_separator_does_not_hide_in_a_column_of_remarks(text):
+    with pytest.raises(InputError, match="'1,100' is ambiguous"):
+        read(text, BB84)
+
+
+def test_a_full_column_of_other_numbers_is_no_separator():
+    text = LONG.replace("\n", ",600\n").replace("errors,600", "errors,seconds") + "Total,,21462,231"
+    assert counted(read(text)) == counted(read(LONG))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (WIDE.replace("Z0+X1", "both bases"), "'both bases' is no click pattern"),
+        (lengthwise(WIDE) + "\nall,all,all,Z1+X0,7", "total of 'Z1\\+X0' is 7, but .* hold 0"),
+        (WIDE + "Total,,,2200,100,91,20,16,4,1,5", "total of 'Z0\\+X1' is 5, but .* hold 4"),
+        (lengthwise(WIDE) + "\nZ,0.5,0,Z1+Z0,3", "given twice"),
+    ],
+)
+def test_clicks_that_would_be_lost_or_doubled_are_refused(text, words):
+    with pytest.raises(InputError, match=words):
+        read(text, PASSIVE)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        WIDE + "Total,,,2200,100,91,20,16,4,1,4",
+        WIDE.replace("\n", ",fine\n").replace("X1,fine", "X1,remark"),
+    ],
+)
+def test_totals_and_remarks_may_stand_beside_clicks(text):
+    assert {c.labels[0]: c.count for c in read(text, PASSIVE).counters[:-1]} == CLICKED
+
+
+def test_patterns_that_a_log_may_have_dropped_are_noted():
+    rows = lengthwise(WIDE).split("\n")
+    assert read("\n".join(rows), PASSIVE).notes == ()
+    for dropped, words in [("Z0+X1", "announces as multi"), ("X,0.5,0,X1", "do not list 'X1'")]:
+        (note,) = read("\n".join(row for row in rows if dropped not in row), PASSIVE).notes
+        assert words in note
+
+
+def test_a_receiver_that_never_announces_multi_needs_no_such_pattern():
+    assert read("basis,intensity,bit,pattern,count\nX,1,0,X0,3\nX,1,0,X1,1").notes == ()
+
+
+def test_the_api_warns_as_the_command_does():
+    result = prove("bb84", rounds=10**6, qber=0.01, p_z=0.9, test="none").result
+    with pytest.warns(UserWarning, match="may hide 50 more"):
+        rated = key_length(result, {"n_Z": 810_000, "n_X": 10_000, "E_X": 0.01})
+    assert rated == key_length(result, {"n_Z": 810_000, "n_X": 10_000, "m_X": 100}) > 0
