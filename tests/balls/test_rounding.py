@@ -6,7 +6,7 @@ from flint import acb_mat, arb
 from certify.errors import Reason
 from certify.kernel.balls.matrix import identity, norm
 from certify.kernel.balls.scalar import Undecided, lower, prove_positive
-from certify.kernel.balls.spectrum import Spectrum, spectrum
+from certify.kernel.balls.spectrum import Spectrum, _unitary, spectrum
 from tests.support.kernel import rejected
 
 
@@ -33,3 +33,7 @@ def test_the_limit_on_the_norm_is_sharp():
     assert spectrum(identity(1) * arb(2) ** 4095).least() > 0
     with rejected(Reason.WITNESS_STATE, "2^4096"):
         spectrum(identity(1) * arb(2) ** 4096)
+
+
+def test_a_guess_is_widened_until_it_holds_its_polar_factor():
+    assert _unitary(identity(2) * arb(1.125), Reason.OPERATOR).contains(identity(2))

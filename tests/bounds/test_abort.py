@@ -5,14 +5,14 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from flint import ctx
+from flint import arb, ctx
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import gammaln, xlogy
 from scipy.stats import binom
 
 from certify.format.statement import read_statement
-from certify.kernel.bounds.abort import abort_probability
+from certify.kernel.bounds.abort import _capped, abort_probability
 from certify.kernel.model.acceptance import Ball, Inequality, Linear, Threshold
 from certify.kernel.model.claim import Setup
 from certify.kernel.model.honest import State
@@ -84,6 +84,11 @@ def test_ball(qber, centre, tenths, cap, fixed):
     "test, hints, expected",
     {
         "a cap of n − 1": (Ball({"ok": 1, "error": 0}, Fraction(2), N - 1), (), (9 / 16) ** N),
+        "a threshold that every run just meets": (
+            Threshold(Inequality(dict.fromkeys(LABELS, Fraction(1)), Fraction(N))),
+            [Fraction(1)],
+            0,
+        ),
         "no error at all": (
             Threshold(
                 Inequality(
@@ -129,6 +134,20 @@ def test_balls_of_many_labels(sides, tolerance, tilt, fixed):
     if sides > 8:
         each = np.exp(-(float(test.tolerance - 2 * Fraction(tilt)) ** 2) / 2)
         assert found == pytest.approx(510 * (each if fixed else 0.05 + 0.95 * each) ** n)
+
+
+@pytest.mark.parametrize(("tolerance", "tilt"), [("1/2", 0), ("1/9", "1/9")])
+def test_hoeffding_needs_a_ball_around_the_honest_run(tolerance, tilt):
+    centre = {f"A={k}/B": Fraction(1, 9) for k in range(9)}
+    centre["A=0/B"] += Fraction(tilt)
+    centre["A=1/B"] -= Fraction(tilt)
+    found = bound(Ball(centre, Fraction(tolerance), 900, True), die(9, Fraction(9, 10)), 1000)
+    assert found == (1 if tilt else pytest.approx(510 * np.exp(-900 / 8), rel=1e-9, abs=0))
+
+
+@pytest.mark.parametrize("logarithm", [arb(0.5), arb("nan"), arb(0, 1)])
+def test_a_bound_that_says_nothing_is_one(logarithm):
+    assert _capped(logarithm) == 1
 
 
 def test_the_printed_completeness_bound_is_too_small():

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from certify.errors import Reason, Rejected
 from certify.kernel.bounds.eat import tradeoff
-from certify.kernel.bounds.score import least_ball_score, least_score, most_tests
+from certify.kernel.bounds.score import check_weights, least_ball_score, least_score, most_tests
 from certify.kernel.model.acceptance import Ball, Inequality, Linear, Threshold
 from certify.kernel.model.presets import Preset
 from certify.kernel.model.rounds import check_protocol
@@ -100,3 +100,8 @@ def test_the_cap_from_multipliers(drawn, cap, multiplier):
     else:
         assert (passed.sum(axis=1) <= found).all()
     assert most_tests(test, ROUNDS, N, [0] * len(drawn[1]) + [1]) == int(cap)
+
+
+def test_a_weight_above_its_score_is_named_with_the_excess():
+    with rejected(Reason.WEIGHTS, "'ok' is above its proved score by 0.2500"):
+        check_weights({"ok": Fraction(1)}, {"ok": Fraction(3, 4)})

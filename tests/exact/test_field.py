@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from certify.errors import Reason
 from certify.kernel.exact.field import ONE, ZERO, exact, sqrt, zeta
 from certify.kernel.exact.grammar import parse
+from certify.meter import metered
 from tests.support.kernel import named, rejected
 from tests.support.oracle import encloses, mp
 
@@ -86,3 +87,11 @@ def test_only_rationals_have_a_fraction():
     assert zeta(4).fraction() is None
     assert sqrt(Fraction(2)).fraction() is None
     assert (zeta(7) * zeta(7, -1)).fraction() == 1
+
+
+def test_a_field_past_the_limit_is_refused_before_its_polynomial_is_built():
+    with rejected(Reason.LIMIT, "order of the number field"):
+        zeta(10**30, -1)
+    x, y = zeta(1021, 1019), zeta(1019, 1017)
+    with metered(10**4, "the work"), rejected(Reason.LIMIT, "order of the number field"):
+        x * y

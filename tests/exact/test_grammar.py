@@ -148,3 +148,9 @@ def test_any_text_is_a_number_or_a_rejection(text):
         assert error.reason in (Reason.MALFORMED, Reason.LIMIT)
     else:
         assert parse(f"({text})+1") == value + ONE
+
+
+@pytest.mark.parametrize("text", ["sin(1)", "COS(1)", "π/4"])
+def test_trigonometry_gets_a_hint(text):
+    with rejected(Reason.MALFORMED, f"found {text[0]!r}. There are no trigonometric functions"):
+        parse(text)

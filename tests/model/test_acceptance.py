@@ -82,3 +82,9 @@ def test_intervals_are_open(value):
     assert in_interval(Fraction(3, 2), 1, 2, "beta") == Fraction(3, 2)
     with rejected(Reason.RANGE, "beta must be above 1 and below 2"):
         in_interval(value, 1, 2, "beta")
+
+
+def test_a_ball_may_have_no_radius_and_no_tests():
+    test = Ball(CENTRE, Fraction(0), 0)
+    test.check(ROUNDS)
+    assert accepts(test, dict.fromkeys(ROUNDS.labels, 0), 0)

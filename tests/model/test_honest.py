@@ -11,6 +11,7 @@ from certify.kernel.exact.field import exact
 from certify.kernel.exact.matrix import Matrix
 from certify.kernel.model.claim import Setup
 from certify.kernel.model.honest import State
+from certify.kernel.model.link import Link
 from certify.kernel.model.presets import CHANNELS, Preset
 from tests.support.kernel import ket, matrix, named, rejected
 
@@ -177,6 +178,7 @@ BAD = {
     "not a channel": (PM, diagonal(*"200000"), Reason.NOT_NORMALISED, "preserve the trace"),
     "coherent marginal": (PM, State(ket("1,0,0,1,0,0")), Reason.NOT_NORMALISED, "preserve"),
     "parameters without a preset": (BB84.protocol(), {"qber": QBER}, Reason.MALFORMED, "a ket"),
+    "a link without optics": (BB84, Link(((1, 1),), 0, 0), Reason.MALFORMED, "a ket"),
     "negative qber": (BB84, {"qber": -QBER}, Reason.RANGE, "honest.qber"),
     "qber of no state": (BB84, {"qber": Fraction(7, 10)}, Reason.NOT_POSITIVE, "honest"),
     "gain": (PM, {"qber": QBER, "transmittance": 2}, Reason.RANGE, "honest.transmittance"),
@@ -208,3 +210,10 @@ def test_alice_has_the_fourier_basis_and_bob_its_conjugate():
     protocol = Preset("two-mub", P_Z, 4).protocol()
     assert protocol.alice[5].operator == ket("1,-i,-1,i")
     assert protocol.bob[5].operator == ket("1,i,-1,-i")
+
+
+def test_the_cost_of_correction_covers_every_table_within_the_error():
+    """Moving P_Z²/4 in each cell makes perfect key rounds useless, which costs a bit each."""
+    exact_run = run("bb84", 0)
+    assert exact_run.correction_entropy().is_zero()
+    assert replace(exact_run, error=KEY / 4).correction_entropy().contains(float(KEY))

@@ -56,7 +56,11 @@ BAD_POVMS = {
         Reason.NOT_NORMALISED,
         ": the elements do not sum to the identity: entry (0, 0) is short by 1.00e-30",
     ),
-    "over by 1e-30": (bases(z="3/4+1e-30"), Reason.NOT_NORMALISED, ": the elements do not sum"),
+    "over by 1e-30": (
+        bases(z="3/4+1e-30"),
+        Reason.NOT_NORMALISED,
+        ": the elements do not sum to the identity: entry (0, 0) is over by 1.00e-30",
+    ),
     "off the diagonal": (
         [outcome("Z=0", "1,0"), outcome("Z=1", "1e-30,1")],
         Reason.NOT_NORMALISED,
@@ -82,7 +86,11 @@ def test_bad_povm_names_the_outcome(outcomes, reason, words):
 
 
 BAD_SOURCES = {
-    "weights sum to a half": (bases("1/8", "1/8"), Reason.NOT_NORMALISED, ": the signals' weights"),
+    "weights sum to a half": (
+        bases("1/8", "1/8"),
+        Reason.NOT_NORMALISED,
+        ": the signals' weights do not sum to 1: their sum, 0.500000, is short by 0.500",
+    ),
     "weights of a POVM": (bases(), Reason.NOT_NORMALISED, ": the signals' weights"),
     "negative weight": (bases("3/4", "-1/4"), Reason.NOT_POSITIVE, "[2] (X=0)"),
     "trace hidden by the weight": (

@@ -38,10 +38,8 @@ def lower(value: arb) -> Fraction:
     if not abs(value) < arb(_SCALE):  # flint converts huge exponents wrongly, and silently
         message = "a term of the bound is not finite, or past the limit of 2^1400"
         raise Undecided(Reason.LIMIT, message)
-    scaled = (value.lower() * arb(_SCALE)).lower().floor().unique_fmpz()
-    if scaled is None:
-        raise Undecided(Reason.RANGE, "a term of the bound cannot be rounded")
-    return Fraction(int(scaled), _SCALE)
+    mantissa, exponent = (value.lower() * arb(_SCALE)).floor().lower().man_exp()
+    return Fraction(int(mantissa), _SCALE) * Fraction(2) ** int(exponent)
 
 
 def upper(value: arb) -> Fraction:
