@@ -5,6 +5,7 @@ import shutil
 import sys
 from functools import partial
 from importlib.util import find_spec
+from operator import itemgetter
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -14,12 +15,20 @@ from benchmarks.measure import CERTIFY, Rows, against, in_turns, process, table
 
 QICS_ACCURACY = 1e-5
 KEY_ROUNDS = 1 / 4  # every instance picks Z with probability 1/2 a side
+TURNS = 3
 FIRST_RELEASE = "55877be"
 
 
 def side(module: str, task: object) -> dict[str, Any]:
     done = process(sys.executable, "-m", f"benchmarks.{module}", json.dumps(task))
     return {"megabytes": round(done.megabytes), **json.loads(done.output.splitlines()[-1])}
+
+
+def _both(task: object, saved: Path, turns: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Each side's quickest run. They take turns, since a machine's speed drifts."""
+    ours = {"instance": task, "save": str(saved)}
+    we, they = zip(*((side("ours", ours), side("rival", task)) for _ in range(turns)), strict=True)
+    return min(we, key=itemgetter("search")), min(they, key=itemgetter("seconds"))
 
 
 def _first_release(folder: Path) -> tuple[str, ...]:
@@ -42,7 +51,7 @@ def against_qics(folder: Path, quick: bool) -> None:
     def rows() -> Rows:
         for instance in symmetric + random:
             task = [instance.d, instance.seed]
-            we, they = side("ours", {"instance": task, "save": str(saved)}), side("rival", task)
+            we, they = _both(task, saved, 1 if quick or instance.seed is None else TURNS)
             low, high = we["lower"] / KEY_ROUNDS, we["upper"] / KEY_ROUNDS
             error = max(low - they["entropy"], they["entropy"] - high, 0.0)
             if error > QICS_ACCURACY:

@@ -10,8 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from numeric.solver.arrays import LN2, Array, dagger, exprel, sandwich
+from numeric.solver.arrays import LN2, SMALL, Array, dagger, exprel, sandwich
 
+Eigen = tuple[Array, Array]
 VON_NEUMANN = 1e-30  # the a at which W_a is W to every digit
 _TINY = 1e-30
 _CLOSE = 1e-5  # eigenvalues this close in ratio count as equal in a second difference
@@ -32,6 +33,13 @@ class Events:
     @property
     def pieces(self) -> int:
         return 1 if self.columns is None else self.columns.shape[1]
+
+    @cached_property
+    def plain(self) -> bool:
+        """Whether each K is a multiple of I, so that KρK† has the eigenvectors of ρ."""
+        rank, dimension = self.factors.shape[1:]
+        whole = self.columns is None and rank == dimension >= SMALL
+        return whole and np.array_equal(self.factors, self.factors[:, :1, :1] * np.eye(rank))
 
     def seen(self, a: Array) -> Array:
         """What each event sees of a matrix, or of each in a stack."""
@@ -58,11 +66,13 @@ class Events:
 
 
 class Entropy:
-    """W_a at one state."""
+    """W_a at one state, whose eigenvalues and eigenvectors may be known."""
 
-    def __init__(self, events: Sequence[Events], state: Array, a: float) -> None:
+    def __init__(
+        self, events: Sequence[Events], state: Array, a: float, eigen: Eigen | None = None
+    ) -> None:
         self._events, self._real = events, not np.iscomplexobj(state)
-        self._parts = [Part(group, group.seen(state), a) for group in events]
+        self._parts = [Part(group, group.seen(state), a, eigen) for group in events]
         self.gradient = self._sum([part.gradients for part in self._parts], state)
 
     def hessian(self, root: Array) -> Callable[[Array], Array]:
@@ -91,9 +101,13 @@ class Part:
     It works in the eigenbasis of σ = τ/Tr τ, with Y = I + a·y and u = 1 + a·u1.
     """
 
-    def __init__(self, events: Events, state: Array, a: float) -> None:
+    def __init__(self, events: Events, state: Array, a: float, eigen: Eigen | None = None) -> None:
         self.a, self.p, self.weights = a, 1 - a, events.weights[:, None, None] / LN2
-        values, vectors = np.linalg.eigh(events.factors @ state @ dagger(events.factors))
+        if eigen and events.plain:
+            values = abs(events.factors[:, :1, 0]) ** 2 * eigen[0]
+            vectors = np.broadcast_to(eigen[1], events.factors.shape)
+        else:
+            values, vectors = np.linalg.eigh(events.factors @ state @ dagger(events.factors))
         self._whole = events.whole
         self.trace = self._whole(values.sum(-1))
         self.values = np.maximum(values / self.trace[:, 0], _TINY)

@@ -123,9 +123,9 @@ class _Linearised:
     def __init__(self, problem: Problem, point: Point) -> None:
         self.problem, self.point = problem, point
         pattern, objective = problem.pattern, problem.objective
-        self.values, self.vectors = pattern.eigh(point.state)
+        self.values, self.vectors = eigen = pattern.eigh(point.state)
         self.root = self.vectors * np.sqrt(self.values)
-        self.entropy = Entropy(problem.events, point.state, problem.a)
+        self.entropy = Entropy(problem.events, point.state, problem.a, eigen)
         self.gradient = self.entropy.gradient * pattern.mask
         scores = objective.scores @ point.x
         slack = problem.slack(self.gradient, scores)

@@ -4,6 +4,7 @@ H[e] − Aᵀ dx = first,        A e + C dx = second
 """
 
 from collections.abc import Callable
+from math import sqrt
 
 import numpy as np
 
@@ -82,13 +83,13 @@ def _gmres(apply: Callable[[Array], Array], target: Array, tolerance: float) -> 
     hessenberg = np.zeros((_KRYLOV_STEPS + 1, _KRYLOV_STEPS))
     null = np.zeros(_KRYLOV_STEPS + 1)  # null·hessenberg = 0, so the residual is size/‖null‖
     basis[0], null[0], k = target / size, 1, 0
-    while k < _KRYLOV_STEPS and size > max(tolerance, 1e-9 * size) * np.linalg.norm(null):
+    while k < _KRYLOV_STEPS and size > max(tolerance, 1e-9 * size) * sqrt(null @ null):
         vector, k = apply(basis[k]), k + 1
         for _ in range(2):
             overlaps = basis[:k] @ vector
             vector = vector - overlaps @ basis[:k]
             hessenberg[:k, k - 1] += overlaps
-        hessenberg[k, k - 1] = length = max(float(np.linalg.norm(vector)), 1e-100)
+        hessenberg[k, k - 1] = length = max(sqrt(vector @ vector), 1e-100)
         basis[k], null[k] = vector / length, -null[:k] @ hessenberg[:k, k - 1] / length
     weights = np.linalg.lstsq(hessenberg[: k + 1, :k], size * np.eye(k + 1)[0])[0]
     return np.asarray(weights @ basis[:k])

@@ -46,7 +46,10 @@ def test_the_hessian_in_the_states_eigenbasis_is_the_gradients_derivative(run, a
     step = 1e-4 * root @ direction @ root.conj().T
     up, down = (Entropy(events, state + sign * step, a).gradient for sign in (1, -1))
     expected = root.conj().T @ (up - down) @ root / 2e-4
-    found = Entropy(events, state, a).hessian(root)(direction)
+    entropy = Entropy(events, state, a, (values, vectors))
+    assert [group.plain for group in events] == [True]
+    np.testing.assert_allclose(entropy.gradient, Entropy(events, state, a).gradient, atol=1e-12)
+    found = entropy.hessian(root)(direction)
     np.testing.assert_allclose(found, expected, atol=1e-6 * abs(expected).max())
 
 
