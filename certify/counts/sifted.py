@@ -1,5 +1,6 @@
 """The table that papers print: detections and errors, by basis and intensity."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -43,6 +44,8 @@ from certify.errors import InputError
 from certify.files.text import quoted
 from certify.kernel.model.receiver import MULTI
 
+_NO_VALUE = re.compile(r"\D*|#DIV/0!")  # what a sheet shows as the rate of no detections
+
 
 def levels_of(entries: Sequence[Entry], words: Vocabulary, delimiter: str) -> list[int | None]:
     levels = words.levels({e.terms[LEVEL] for e in entries if LEVEL in e.terms}, delimiter)
@@ -85,8 +88,11 @@ def sifted_tally(
                 _once(given, True, kinds, name)
                 count = _errors(entry, detections, delimiter)
             else:
+                known = count_of(kinds, disjoint(wrong + figures))
+                if known is not None and _NO_VALUE.fullmatch(entry.text):
+                    continue
                 meant, unit = rate_in(entry, detections, delimiter)
-                if (known := count_of(kinds, disjoint(wrong + figures))) is not None:
+                if known is not None:
                     earlier = sum(max(u, Fraction(1)) for u, _, k in rated if k & kinds)
                     _check_agree(entry, meant, known, max(unit, Fraction(earlier)))
                     continue
@@ -96,7 +102,8 @@ def sifted_tally(
     notes += rounded_rates([(unit, text) for unit, text, kinds in rated if not kinds <= keys])
     if bare := [part.name for part in disjoint(figures) if _hides_errors(part.kinds, words)]:
         notes.append(f"no errors are given for {named(bare)}, so all of them may be errors")
-    notes += check_unit([entry for entry in entries if entry.quantity == RATE], delimiter)
+    rates = [e for e in entries if e.quantity == RATE and not _NO_VALUE.fullmatch(e.text)]
+    notes += check_unit(rates, delimiter)
     alice, bob = words.rounds.alice.outcomes, words.rounds.bob.outcomes
     unequal = frozenset(kind for kind in keys if alice[kind[1]][1] != bob[kind[2]][1])
     errors = count_of(unequal, disjoint(wrong)) if wrong else None

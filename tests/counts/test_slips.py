@@ -40,6 +40,13 @@ def test_a_rate_may_round_or_cut_the_count_beside_it(rate):
     assert (counted(tally)["error"], tally.notes) == (149, ())
 
 
+@pytest.mark.parametrize("cell", ["#DIV/0!", "NaN", "n/a"])
+def test_a_rate_with_no_value_is_skipped_only_beside_a_count(cell):
+    assert counted(read(f"basis,detections,errors,QBER (%)\nX,0,0,{cell}", BB84))["error"] == 0
+    with pytest.raises(InputError, match="is not a number"):
+        read(f"basis,detections,QBER (%)\nX,0,{cell}", BB84)
+
+
 def test_a_pooled_rate_may_differ_by_the_rounding_of_its_parts():
     text = "basis,intensity,detections,QBER\nX,0.5,1000,1%\nX,0.1,1000,2%\nX,0.001,2,50%\nX,all,,"
     assert counted(read(text + "1.90%"))["X1/X:error"] == 10
