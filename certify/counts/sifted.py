@@ -59,19 +59,44 @@ def sifted_tally(
     entries: Sequence[Entry], words: Vocabulary, total: int | None, delimiter: str
 ) -> Tally:
     rows = list(zip(entries, levels_of(entries, words, delimiter), strict=True))
-    figures, given = list[Figure](), set[tuple[bool, frozenset[Kind]]]()
-    sent, wrong, notes = list[Figure](), list[Figure](), list[str]()
+    figures, given = list[Figure](), set[frozenset[Kind]]()
+    sent, notes = list[Figure](), list[str]()
     for entry, level in (row for row in rows if row[0].quantity in (DETECTIONS, SENT)):
         with at(entry.place):
             name, kinds = _about(entry, level, words, entry.quantity)
             if detected := entry.quantity == DETECTIONS:
-                _once(given, False, kinds, name)
+                _once(given, kinds, name)
             figure = Figure(name, kinds, count_in(entry.text, delimiter))
         (figures if detected else sent).append(figure)
     disjoint(figures + sent)  # pooling the pulses must not hide a count that is past them
     multi = _multi([row for row in rows if row[0].quantity in MULTIPLE], words, delimiter, notes)
     figures += multi + pooled_around(multi, sent)
+    keys = kinds_of(words.rounds, words.rounds.key_labels)
+    figures, wrong = _with_errors(rows, figures, words, delimiter, notes)
+    if bare := [part.name for part in disjoint(figures) if _hides_errors(part.kinds, words)]:
+        notes.append(f"no errors are given for {named(bare)}, so all of them may be errors")
+    rates = [e for e in entries if e.quantity == RATE and not _NO_VALUE.fullmatch(e.text)]
+    notes += check_unit(rates, delimiter)
+    alice, bob = words.rounds.alice.outcomes, words.rounds.bob.outcomes
+    unequal = frozenset(kind for kind in keys if alice[kind[1]][1] != bob[kind[2]][1])
+    errors = count_of(unequal, disjoint(wrong)) if wrong else None
+    counted = (e.text for e in entries if e.quantity not in (RATE, SENT))
+    notes += rounded_counts(counted, delimiter)
+    found = tally(figures, words.rounds, total)
+    return replace(found, key_errors=errors, notes=tuple(dict.fromkeys(notes)))
+
+
+def _with_errors(
+    rows: Sequence[tuple[Entry, int | None]],
+    figures: list[Figure],
+    words: Vocabulary,
+    delimiter: str,
+    notes: list[str],
+) -> tuple[list[Figure], list[Figure]]:
+    """The figures with the tests' errors, and apart from them those of the key."""
     parts, keys = disjoint(figures), kinds_of(words.rounds, words.rounds.key_labels)
+    figures, wrong = list(figures), list[Figure]()
+    given = set[frozenset[Kind]]()
     rated = list[tuple[Fraction, str, frozenset[Kind]]]()
     # Where both are given, the count is exact and the rate is not.
     for entry, level in sorted(rows, key=lambda row: row[0].quantity == RATE):
@@ -85,7 +110,7 @@ def sifted_tally(
                     "errors are given, but not the detections among which they were found"
                 )
             if quantity == ERRORS:
-                _once(given, True, kinds, name)
+                _once(given, kinds, name)
                 count = _errors(entry, detections, delimiter)
             else:
                 known = count_of(kinds, disjoint(wrong + figures))
@@ -100,17 +125,7 @@ def sifted_tally(
                 rated.append((unit, entry.text, kinds))
         (wrong if seen <= keys else figures).append(Figure(name, kinds, count))
     notes += rounded_rates([(unit, text) for unit, text, kinds in rated if not kinds <= keys])
-    if bare := [part.name for part in disjoint(figures) if _hides_errors(part.kinds, words)]:
-        notes.append(f"no errors are given for {named(bare)}, so all of them may be errors")
-    rates = [e for e in entries if e.quantity == RATE and not _NO_VALUE.fullmatch(e.text)]
-    notes += check_unit(rates, delimiter)
-    alice, bob = words.rounds.alice.outcomes, words.rounds.bob.outcomes
-    unequal = frozenset(kind for kind in keys if alice[kind[1]][1] != bob[kind[2]][1])
-    errors = count_of(unequal, disjoint(wrong)) if wrong else None
-    counted = (e.text for e in entries if e.quantity not in (RATE, SENT))
-    notes += rounded_counts(counted, delimiter)
-    found = tally(figures, words.rounds, total)
-    return replace(found, key_errors=errors, notes=tuple(dict.fromkeys(notes)))
+    return figures, wrong
 
 
 def _multi(
@@ -134,12 +149,10 @@ def _hides_errors(kinds: frozenset[Kind], words: Vocabulary) -> bool:
     return len({x == y for x, y in values if None not in (x, y)}) > 1
 
 
-def _once(
-    given: set[tuple[bool, frozenset[Kind]]], errors: bool, kinds: frozenset[Kind], name: str
-) -> None:
-    if (errors, kinds) in given:
+def _once(given: set[frozenset[Kind]], kinds: frozenset[Kind], name: str) -> None:
+    if kinds in given:
         raise InputError(f"{quoted(name)} is given twice; a table holds one run")
-    given.add((errors, kinds))
+    given.add(kinds)
 
 
 def _about(
