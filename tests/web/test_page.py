@@ -125,6 +125,12 @@ def test_counts_that_give_no_key(visitor, tmp_path):
     assert "short.csv: line 2" in visitor.text()
 
 
+def test_the_title_counts_a_warning_about_the_counts(visitor, tmp_path):
+    rows = COUNTS.read_text("utf-8").replace("error,479", "error,4.8E+02").replace("621", "620")
+    title = visitor.choose(BB84, counts=written(tmp_path, "counts.csv", rows))
+    assert title.startswith(f"Verified: {BB84.name}; 1 warning; this run may keep")
+
+
 def test_a_leak_cap_reaches_the_command(visitor, tmp_path):
     variable = FOLDER / "valid" / "renyi-variable.json"
     rounds = int(statement("renyi-variable")["claim"]["rounds"])

@@ -23,6 +23,14 @@ export const unusable = (found) => passed(found) && rows(found)[0].text !== "pro
 
 export const warnings = (found) => rows(found).filter((row) => row.title === "warning");
 
+// What the run's counts add to the certificate's own warnings.
+export const runWarnings = (found) =>
+  notes(found.run?.notes ?? "")
+    .filter((note) => note.textContent.startsWith("warning"))
+    .filter((note) => isNew(note, warnings(found)));
+
+const isNew = (note, shown) => !shown.some(({ text }) => note.textContent === `warning: ${text}`);
+
 // The command's lines after its verdict: a title in a column of fixed width, and a text.
 function rows({ output = "" }) {
   const lines = output.split("\n").slice(1).filter(Boolean);
@@ -70,8 +78,7 @@ export function runVerdict({ status, output }) {
 function run(found, shown) {
   const heading = element("h4", "", `The counts: ${runVerdict(found)}`);
   const rest = found.output.split("\n").slice(1).join("\n");
-  const isNew = (note) => !shown.some(({ text }) => note.textContent === `warning: ${text}`);
-  const body = [element("pre", "", rest), ...notes(found.notes).filter(isNew)];
+  const body = [element("pre", "", rest), ...notes(found.notes).filter((note) => isNew(note, shown))];
   return element("section", found.status === 0 ? "run" : "run none", heading, ...body);
 }
 

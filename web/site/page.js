@@ -1,6 +1,8 @@
 // Checks the chosen files whenever they change, and says how far it is.
 import built from "./built.js";
-import { button, card, forgetReports, passed, runVerdict, unusable, visible, warnings } from "./cards.js";
+import {
+  button, card, forgetReports, passed, runVerdict, runWarnings, unusable, visible, warnings,
+} from "./cards.js";
 import { Engine } from "./engine.js";
 import { ROLES, chosen, put, putDropped } from "./inputs.js";
 
@@ -89,7 +91,7 @@ function conclude(certificates, all) {
   const many = rejected ? `${rejected} of ${all.length}` : `all ${all.length}`;
   const what = all.length === 1 ? visible(certificates[0].name) : `${many} certificates`;
   const counts = run ? `; ${all.length > 1 ? "for some, " : ""}${runVerdict(run)}` : "";
-  const warned = all.flatMap(warnings).length;
+  const warned = all.flatMap(warnings).length + all.flatMap(runWarnings).length;
   const caveat = all.some(unusable)
     ? `; ${all.length > 1 ? "a" : "its"} key must not be used`
     : warned ? `; ${warned} warning${warned > 1 ? "s" : ""}` : "";
