@@ -79,10 +79,17 @@ def grid_of(records: Sequence[Record], words: Vocabulary) -> Grid:
             raise too_wide(f"line {line}", cells)
     columns = zip_longest(*(cells for _, cells in records), fillvalue="")
     used = [(k, column) for k, column in enumerate(columns, 1) if any(column)]
+    if used and _is_index(used[0][1]):
+        del used[0]
     return [
         [(f"line {line}, column {k}", column[r]) for k, column in used]
         for r, (line, _) in enumerate(records)
     ]
+
+
+def _is_index(column: Sequence[str]) -> bool:
+    """pandas and R number the rows, under an empty heading."""
+    return any(list(column) == ["", *map(str, range(k, k + len(column) - 1))] for k in (0, 1))
 
 
 def _with_one_header(records: Sequence[Record], words: Vocabulary) -> Sequence[Record]:
@@ -116,7 +123,7 @@ def grid_tally(
     entries = list(_entries(_upright(grid, words), words, left, notes)) if grid[0] else []
     skipped = [name for name, _ in left]
     if delimiter == "," and not strict:
-        _check_remarks(grid, {entry.place for entry in entries}, {x.place for _, x in left})
+        notes += _spills(grid, {entry.place for entry in entries})
     if any(_is_multi(entry, words) for entry in entries):  # then other doubles are just a remark
         doubt = [
             e for e in entries if e.terms.get(QUANTITY) in MULTIPLE and not _is_multi(e, words)
@@ -147,12 +154,15 @@ def grid_tally(
     return replace(found, notes=(*found.notes, *dict.fromkeys(notes)))
 
 
-def _check_remarks(grid: Grid, read: set[str], unread: set[str]) -> None:
-    rows = [row for row in grid if any(place in read for place, _ in row)]
+def _spills(grid: Grid, read: set[str]) -> Iterator[str]:
+    """Totals may leave a column empty that each other row fills, so they do not count."""
+    texts = ([text.lower() for _, text in row if text] for row in grid)
+    body = (row for row, x in zip(grid, texts, strict=True) if len(x) > 2 and not {*x} & {*TOTAL})
+    rows = [row for row in body if any(place in read for place, _ in row)]
     for before, column in pairwise(zip(*rows, strict=True)):
-        places, earlier = ({place for place, _ in cells} for cells in (column, before))
-        if places & unread and not places & read and earlier & read:
-            check_unsplit([(*x, text) for x, (_, text) in zip(before, column, strict=True)])
+        cells = zip(before, column, strict=True)
+        pairs = [(place, x * (place in read), text) for (place, x), (_, text) in cells]
+        yield from check_unsplit(pairs, any(place in read for place, _ in column))
 
 
 def _has_quantity(words: Vocabulary, text: str) -> bool:
@@ -220,14 +230,15 @@ def _entries(
             heading = above[k] or ({} if stubs and len(values) == 1 else above[k])
             (place, text), own = row[k], {**(beside or {}), **(heading or {})}
             if summary and own.get(QUANTITY) not in whole:
-                about = {} if own.get(QUANTITY) == SENT or heading is None else {**said, **own}
-                unread.append((totals[0], Entry(place, about, text)))
+                name = heads[k] if heading is None else totals[0]
+                about = {} if own.get(QUANTITY) == SENT else {**said, **own}
+                unread.append((name, Entry(place, about, text)))
             elif beside is None or heading is None:
                 unread.append((stub if beside is None else heads[k], Entry(place, {}, text)))
             elif {QUANTITY, CLICKS} & (terms := _join(place, said, beside, heading)).keys():
                 yield Entry(place, terms, text)
             else:
-                unread.append((heads[k], Entry(place, {}, text)))
+                unread.append(((*totals, heads[k])[0], Entry(place, {}, text)))
 
 
 def _said(row: Cells, keys: Mapping[int, str], words: Vocabulary) -> Terms:

@@ -2,16 +2,16 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 from certify.counts.cells import NUMERIC, Entry, Unread, at, count_in
 from certify.counts.keyed import TOTAL
-from certify.counts.patterns import Click, clicks_in, outcomes_of
+from certify.counts.patterns import Click, clicks_in
 from certify.counts.sifted import levels_of
 from certify.counts.tally import named
 from certify.counts.terms import CLICKS, QUANTITY, SENT, Vocabulary
 from certify.errors import InputError
 from certify.files.text import quoted
-from certify.kernel.model.receiver import MULTI
 
 
 def _patterns(
@@ -33,8 +33,9 @@ def check_unread(
     for name, entry in unread:
         if name.lower() not in TOTAL and NUMERIC.fullmatch(entry.text):
             raise InputError(
-                f"{entry.place}: {quoted(name)} is no click pattern, and rounds that are left out "
-                "would count as having no click. Name the detectors that fired, or remove it"
+                f"{entry.place}: this number under {quoted(name)} has no click pattern, and rounds "
+                "that are left out would count as having no click. Name the detectors that fired, "
+                "or remove it"
             )
     totals = [entry for _, entry in unread if CLICKS in entry.terms]
     rows = list(_patterns([*totals, *entries], words, delimiter))
@@ -52,15 +53,17 @@ def check_unread(
 
 
 def omissions(entries: Sequence[Entry], words: Vocabulary, delimiter: str) -> list[str]:
-    """Patterns that are read as never seen, though a run of any length would have some."""
-    rows, notes = list(_patterns(entries, words, delimiter)), []
-    listed, signals = {(s, c) for _, s, c in rows}, {s for _, s, _ in rows}
-    singles = {c: entry.terms[CLICKS] for entry, _, c in rows if len(c) == 1}
-    harm = "If such rounds were not logged, the key is overstated"
-    if rare := [name for c, name in singles.items() if any((s, c) not in listed for s in signals)]:
-        notes.append(f"some signals do not list {named(rare)}, which is read as 0. {harm}")
-    if words.announcers and not any(
-        (MULTI, None) in outcomes_of(entry.terms, words.announcers[-1]) for entry, _, _ in rows
-    ):
-        notes.append(f"no pattern is one that Bob announces as {MULTI}, so that is 0. {harm}")
-    return notes
+    """A long run has each click, and each two that can come together, for each signal."""
+    listed = defaultdict[frozenset[int], set[frozenset[Click]]](set)
+    for _, signals, clicks in _patterns(entries, words, delimiter):
+        listed[signals].add(clicks)
+    settings = words.optical.bob.settings if words.optical else ()
+    ports = [[(port.announce, port.value) for port in each.ports] for each in settings]
+    expected = (x for size in (1, 2) for each in ports for x in combinations(each, size))
+    missing = (x for x in expected if any(frozenset(x) not in own for own in listed.values()))
+    if not (names := list(dict.fromkeys("+".join(f"{a}{v}" for a, v in x) for x in missing))):
+        return []
+    return [
+        f"some signals do not list {named(names)}, so these are read as 0. If such rounds were not "
+        "logged, the key is overstated"
+    ]

@@ -1,21 +1,16 @@
 """The table that papers print: detections and errors, by basis and intensity."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
-from math import floor
 
 from certify.counts.cells import (
     Entry,
     at,
-    check_unit,
     count_in,
-    rate_in,
     rounded_counts,
-    rounded_rates,
 )
 from certify.counts.multi import check_name, joined, pooled_around
+from certify.counts.rates import Rate, rate_figures
 from certify.counts.tally import (
     Figure,
     Kind,
@@ -44,8 +39,6 @@ from certify.errors import InputError
 from certify.files.text import quoted
 from certify.kernel.model.receiver import MULTI
 
-_NO_VALUE = re.compile(r"\D*|#DIV/0!")  # what a sheet shows as the rate of no detections
-
 
 def levels_of(entries: Sequence[Entry], words: Vocabulary, delimiter: str) -> list[int | None]:
     levels = words.levels({e.terms[LEVEL] for e in entries if LEVEL in e.terms}, delimiter)
@@ -72,11 +65,12 @@ def sifted_tally(
     multi = _multi([row for row in rows if row[0].quantity in MULTIPLE], words, delimiter, notes)
     figures += multi + pooled_around(multi, sent)
     keys = kinds_of(words.rounds, words.rounds.key_labels)
-    figures, wrong = _with_errors(rows, figures, words, delimiter, notes)
+    counts, rates = _errors_in(rows, disjoint(figures), words, delimiter)
+    counts += rate_figures(rates, figures + counts, keys, notes)
+    wrong = [figure for figure in counts if figure.kinds <= keys]  # these are not public
+    figures += [figure for figure in counts if not figure.kinds <= keys]
     if bare := [part.name for part in disjoint(figures) if _hides_errors(part.kinds, words)]:
         notes.append(f"no errors are given for {named(bare)}, so all of them may be errors")
-    rates = [e for e in entries if e.quantity == RATE and not _NO_VALUE.fullmatch(e.text)]
-    notes += check_unit(rates, delimiter)
     alice, bob = words.rounds.alice.outcomes, words.rounds.bob.outcomes
     unequal = frozenset(kind for kind in keys if alice[kind[1]][1] != bob[kind[2]][1])
     errors = count_of(unequal, disjoint(wrong)) if wrong else None
@@ -86,46 +80,23 @@ def sifted_tally(
     return replace(found, key_errors=errors, notes=tuple(dict.fromkeys(notes)))
 
 
-def _with_errors(
-    rows: Sequence[tuple[Entry, int | None]],
-    figures: list[Figure],
-    words: Vocabulary,
-    delimiter: str,
-    notes: list[str],
-) -> tuple[list[Figure], list[Figure]]:
-    """The figures with the tests' errors, and apart from them those of the key."""
-    parts, keys = disjoint(figures), kinds_of(words.rounds, words.rounds.key_labels)
-    figures, wrong = list(figures), list[Figure]()
-    given = set[frozenset[Kind]]()
-    rated = list[tuple[Fraction, str, frozenset[Kind]]]()
-    # Where both are given, the count is exact and the rate is not.
-    for entry, level in sorted(rows, key=lambda row: row[0].quantity == RATE):
-        if (quantity := entry.quantity) not in (ERRORS, RATE):
-            continue
+def _errors_in(
+    rows: Sequence[tuple[Entry, int | None]], parts: list[Figure], words: Vocabulary, delimiter: str
+) -> tuple[list[Figure], list[Rate]]:
+    counts, rates, given = list[Figure](), list[Rate](), set[frozenset[Kind]]()
+    for entry, level in (row for row in rows if row[0].quantity in (ERRORS, RATE)):
         with at(entry.place):
             name, kinds = _about(entry, level, words, ERRORS)
-            seen = words.kinds(entry.terms, level, DETECTIONS)
-            if (detections := count_of(seen, parts)) is None:
+            if (seen := count_of(words.kinds(entry.terms, level, DETECTIONS), parts)) is None:
                 raise InputError(
                     "errors are given, but not the detections among which they were found"
                 )
-            if quantity == ERRORS:
-                _once(given, kinds, name)
-                count = _errors(entry, detections, delimiter)
+            if entry.quantity == RATE:
+                rates.append(Rate(entry, name, kinds, seen, delimiter))
             else:
-                known = count_of(kinds, disjoint(wrong + figures))
-                if known is not None and _NO_VALUE.fullmatch(entry.text):
-                    continue
-                meant, unit = rate_in(entry, detections, delimiter)
-                if known is not None:
-                    earlier = sum(max(u, Fraction(1)) for u, _, k in rated if k & kinds)
-                    _check_agree(entry, meant, known, max(unit, Fraction(earlier)))
-                    continue
-                count = floor(meant + Fraction(1, 2))
-                rated.append((unit, entry.text, kinds))
-        (wrong if seen <= keys else figures).append(Figure(name, kinds, count))
-    notes += rounded_rates([(unit, text) for unit, text, kinds in rated if not kinds <= keys])
-    return figures, wrong
+                _once(given, kinds, name)
+                counts.append(Figure(name, kinds, _errors(entry, seen, delimiter)))
+    return counts, rates
 
 
 def _multi(
@@ -184,11 +155,3 @@ def _errors(entry: Entry, detections: int, delimiter: str) -> int:
     if count > detections:
         raise InputError(f"there are {count:,} errors in only {detections:,} detections")
     return count
-
-
-def _check_agree(entry: Entry, errors: Fraction, known: int, leeway: Fraction) -> None:
-    if errors != known and abs(errors - known) >= leeway:
-        raise InputError(
-            f"the error rate {quoted(entry.text)} means {round(errors):,} errors, but other "
-            f"figures for the same rounds give {known:,}; remove the one that is something else"
-        )

@@ -96,6 +96,7 @@ def parse_tally(
         table = parse_table(data, name, lists_labels, encoding)
         with at(name):
             found = _named_tally(list(_label_counts(table)), words, total)
+            notes += _spills(table)
         notes += rounded_counts((text for _, _, text in _label_cells(table)), table.delimiter)
     return replace(found, notes=(*notes, *found.notes))
 
@@ -198,6 +199,14 @@ def _label_counts(table: Table) -> Iterator[tuple[str, int]]:
             yield label, int(parse_cell(text, True, table.delimiter))
 
 
+def _spills(table: Table) -> list[str]:
+    if table.delimiter != "," or not set(_HEADER) <= set(table.names):
+        return []
+    label, k = map(table.names.index, _HEADER)
+    rows = table.rows if label != k + 1 < len(table.names) else []
+    return check_unsplit([(_place(x.line), x.cells[k], x.cells[k + 1]) for x in rows], False)
+
+
 def _label_cells(table: Table) -> Iterator[tuple[int, str, str]]:
     """label,count rows with or without a header, or one wide row."""
     for row in table.rows:
@@ -205,10 +214,6 @@ def _label_cells(table: Table) -> Iterator[tuple[int, str, str]]:
             raise too_wide(_place(row.line), row.cells)
     if set(_HEADER) <= set(table.names):
         label, count = map(table.names.index, _HEADER)
-        if table.delimiter == "," and label != count + 1 < len(table.names):
-            check_unsplit(
-                [(_place(x.line), x.cells[count], x.cells[count + 1]) for x in table.rows]
-            )
         yield from ((row.line, row.cells[label], row.cells[count]) for row in table.rows)
     elif NUMERIC.fullmatch(table.header[-1]):
         for row in (Row(0, table.header), *table.rows):

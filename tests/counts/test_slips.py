@@ -23,7 +23,6 @@ LABELS = "label,count,notes\nkey,810000\nok,8900\n"
     [
         "basis,detections,QBER,error\nX,10000,11%,0",
         "basis,detections,QBER,error\nX,10000,1%,0",
-        "basis,detections,errors,QBER\nX,10000,1100,1%",
         "basis,detections,error (%),QBER (%)\nX,10000,0.02,1.49",
         "n_X,10000\nE_X,1%\nE_X,11%",
         "n_X,10000\nE_X,1%\nE_X,2%",
@@ -34,17 +33,26 @@ def test_a_rate_that_contradicts_another_figure_is_refused(text):
         read(text, BB84)
 
 
-@pytest.mark.parametrize("rate", ["1%", "1.4%", "1.5%", "0.0149", "149/10000", "1.49e-2"])
+@pytest.mark.parametrize(
+    "rate",
+    ["1%", "1.4%", "1.5%", "0.0149", "149/10000", "1.49e-2", "1.49", "1.490000000000000003e-02"],
+)
 def test_a_rate_may_round_or_cut_the_count_beside_it(rate):
     tally = read(f"basis,detections,errors,QBER\nX,10000,149,{rate}", BB84)
     assert (counted(tally)["error"], tally.notes) == (149, ())
 
 
-@pytest.mark.parametrize("cell", ["#DIV/0!", "NaN", "n/a"])
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#DEEL/0!", "NaN", "1.50 ± 0.02"])
 def test_a_rate_with_no_value_is_skipped_only_beside_a_count(cell):
     assert counted(read(f"basis,detections,errors,QBER (%)\nX,0,0,{cell}", BB84))["error"] == 0
     with pytest.raises(InputError, match="is not a number"):
         read(f"basis,detections,QBER (%)\nX,0,{cell}", BB84)
+
+
+@pytest.mark.parametrize("rates", ["0.01,1.49%", "1.49%,0.01"])
+def test_of_two_rates_the_finer_counts(rates):
+    tally = read(f"basis,detections,error rate,QBER\nX,10000,{rates}", BB84)
+    assert counted(tally)["error"] == 149
 
 
 def test_a_pooled_rate_may_differ_by_the_rounding_of_its_parts():
@@ -62,6 +70,10 @@ def test_a_pooled_rate_may_differ_by_the_rounding_of_its_parts():
         ("basis,detections,QBER\nX,10000,1.49%", "to the nearest 1"),
         ("basis,detections,errors\nX,10000,1.5E+02", "such as '1.5E+02' are taken as exact"),
         ("key,810000\nok,8900\nerror,1E+02", "such as '1E+02' are taken as exact"),
+        ("basis,detections,errors,notes\nX,10000,1,100", "'1,100' is read as two cells"),
+        ("basis,detections,errors,QBER\nX,10000,1100,1%", "give 1,100, which is taken"),
+        ("basis,detections,error rate,QBER\nX,10000,0,11.00%", "give 1,100, which is taken"),
+        ("label,count,notes\nerror,1,100", "'1,100' is read as two cells"),
         ("basis,detections,QBER (%)\nX,100,0.0149", "'0.0149' is read as a percentage"),
     ],
 )
@@ -74,6 +86,8 @@ def test_a_figure_that_may_hide_errors_is_noted(text, words):
     [
         "basis,detections,errors\nX,1.0000E+04,1.49E+02",
         "basis,detections,QBER (%)\nZ,810000,0.3",
+        "basis,detections,errors,QBER (%)\nX,10000,8,0.08",
+        "basis,detections,errors\nX,400,120",
         LABELS + "error,1100,checked",
         LABELS.replace(",", ";") + "error;1;100",
     ],
@@ -100,12 +114,27 @@ def test_a_full_column_of_other_numbers_is_no_separator():
     assert counted(read(text)) == counted(read(LONG))
 
 
+def test_a_separator_may_also_spill_into_a_column_that_only_the_total_fills():
+    text = (
+        "basis,intensity,detections,errors,multi\nZ,0.5,20000,200\nX,0.5,40000,1,100\nTotal,,,,500"
+    )
+    assert any("'1,100' is read as two cells" in note for note in read(text, PASSIVE).notes)
+
+
+def test_a_lone_total_does_not_make_a_full_column_look_sparse():
+    text = (
+        "basis,intensity,detections,errors,seconds\nZ,0.5,20000,200,600\nX,0.5,400,5,600\nmulti,12"
+    )
+    assert counted(read(text, PASSIVE))["X1/X:error"] == 5
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (WIDE.replace("Z0+X1", "both bases"), "'both bases' is no click pattern"),
+        (WIDE.replace("Z0+X1", "both bases"), "'both bases' has no click pattern"),
         (lengthwise(WIDE) + "\nall,all,all,Z1+X0,7", "total of 'Z1\\+X0' is 7, but .* hold 0"),
         (WIDE + "Total,,,2200,100,91,20,16,4,1,5", "total of 'Z0\\+X1' is 5, but .* hold 4"),
+        (WIDE.replace("\n", ",crossed\n", 1) + "Total,,,,,,,,,,,9", "'crossed' has no click"),
         (lengthwise(WIDE) + "\nZ,0.5,0,Z1+Z0,3", "given twice"),
     ],
 )
@@ -118,6 +147,8 @@ def test_clicks_that_would_be_lost_or_doubled_are_refused(text, words):
     "text",
     [
         WIDE + "Total,,,2200,100,91,20,16,4,1,4",
+        "".join(f"{k or ''},{line}\n" for k, line in enumerate(WIDE.split())),
+        lengthwise(WIDE) + "\nZ,0.5,0,total,1000",
         WIDE.replace("\n", ",fine\n").replace("X1,fine", "X1,remark"),
     ],
 )
@@ -126,15 +157,12 @@ def test_totals_and_remarks_may_stand_beside_clicks(text):
 
 
 def test_patterns_that_a_log_may_have_dropped_are_noted():
-    rows = lengthwise(WIDE).split("\n")
+    whole = WIDE.replace("\n", ",0,0,0\n").replace("X1,0,0,0", "X1,Z0+X0,Z1+X0,Z1+X1")
+    rows = lengthwise(whole).split("\n")
     assert read("\n".join(rows), PASSIVE).notes == ()
-    for dropped, words in [("Z0+X1", "announces as multi"), ("X,0.5,0,X1", "do not list 'X1'")]:
+    for dropped, name in [("X0+X1", "X0+X1"), (",X1,", "X1"), ("X,0.5,0,Z1+X0", "Z1+X0")]:
         (note,) = read("\n".join(row for row in rows if dropped not in row), PASSIVE).notes
-        assert words in note
-
-
-def test_a_receiver_that_never_announces_multi_needs_no_such_pattern():
-    assert read("basis,intensity,bit,pattern,count\nX,1,0,X0,3\nX,1,0,X1,1").notes == ()
+        assert f"do not list '{name}', so" in note
 
 
 def test_the_api_warns_as_the_command_does():
