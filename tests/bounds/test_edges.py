@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 from flint import acb_mat, arb, ctx
 
-from certificates.vectors.script.vector import diagonal, edit
+from certificates.vectors.script.vector import DROP, diagonal, edit
 from certify.errors import Reason
 from certify.kernel import verify
 from certify.kernel.balls.matrix import identity
@@ -32,6 +32,11 @@ PINCHING = [acb_mat([[1, 0]]), acb_mat([[0, 1]])]
 def test_the_state_is_checked_before_it_is_used(name):
     result = check(edit(statement(name), {"witness.state": diagonal("1", "1", "1", "-1")}))
     assert result.message == "witness.state is not positive definite"
+
+
+def test_a_source_is_told_that_its_marginal_is_missing():
+    result = check(edit(statement("renyi-source"), {"witness.marginal": DROP}))
+    assert result.message == "witness.marginal is missing, and a source needs it"
 
 
 def test_no_renyi_tangent_at_a_singular_state():

@@ -55,7 +55,8 @@ class Asymptotic(Theorem):
         sigma = corrected * ball(1 - mixing) + honest * ball(mixing)
         if slack is not None and self.claim.entropy_upper is not None:
             # If ρ* ≻ m ≥ ‖σ − ρ*‖, then σ ≻ 0 and W(σ) ≤ Tr σ∇W(ρ*) + ‖σ − ρ*‖²/(m ln 2).
-            tangent, gap = self.lower() + inner(sigma, slack), norm(sigma - state) + arb(2) ** -99
+            tangent = self.lower() + inner(sigma, slack)
+            gap = norm(sigma - state).max(arb(2) ** -99)  # so that m > 0
             m = gap.max(1024 * gap**2 / abs(ball(self.claim.entropy_upper) - tangent)).upper()
             if certainly_positive(state - identity(state.nrows()) * m):
                 return tangent + gap**2 / m / arb.const_log2()
