@@ -171,7 +171,8 @@ class _Linearised:
         """The map E ↦ (EZ + ZE)/2. On the path, Z is diagonal."""
         if (z := diagonal_alone(self.dual)) is not None:
             return partial(np.multiply, (z[:, None] + z) / 2)
-        return lambda e: self.problem.pattern.blockwise(lambda e, z: hermitian(e @ z), e, self.dual)
+        pattern, dual = self.problem.pattern, self.dual  # holding self would keep each step alive
+        return lambda e: pattern.blockwise(lambda e, z: hermitian(e @ z), e, dual)
 
     def _diagonal(self, gain: float) -> Array:
         """The Hessian of −H(ρ), weighted by how often each eigenvector holds a secret, plus Z."""
