@@ -111,7 +111,7 @@ def _path(
             ceiling = max(min(ceiling, 0.1 * problem.scale * 0.85**count), here.complementarity)
         floor = max(min((1 if loose else 0.3) * here.error, ceiling), 0.3 * goal)
         target = max(shrink * here.complementarity, floor)
-        if inside:
+        if inside and not loose:
             target = max(min(0.03 * here.error, here.complementarity), 0.3 * goal)
         point, length, inside = here.advance(target / barriers)
         here = _Linearised(problem, point)
