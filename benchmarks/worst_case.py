@@ -124,7 +124,9 @@ def repeated(text: str) -> Json:
 
 
 def state(rows: list[list[str]]) -> Json:
-    return {"kind": "matrix", "matrix": rows}
+    """Whole numbers, over their trace."""
+    trace = sum(int(row[k]) for k, row in enumerate(rows))
+    return {"kind": "matrix", "matrix": [[f"{x}/{trace}" for x in row] for row in rows]}
 
 
 def gram(size: int, length: int, rank: int) -> list[list[str]]:
