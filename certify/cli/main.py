@@ -6,9 +6,12 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
 
 from certify.cli.console import note, survive_any_encoding
-from certify.cli.parser import needs_search, parse
 from certify.errors import CertifyError, InputError
 
 INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
@@ -54,9 +57,24 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
 
 
+def _arguments(argv: Sequence[str]) -> Any:
+    """`verify` with paths alone skips argparse, which costs as much as checking a qubit claim."""
+    if len(argv) > 1 and argv[0] == "verify" and all(word and word[0] != "-" for word in argv):
+        unset = ("signers", "policy", "junit", "xunit", "recheck", "recheck_exclude", "jobs")
+        return SimpleNamespace(
+            run=lambda args: import_module("certify.cli.verify").run(args),
+            paths=list(map(Path, argv[1:])),
+            json=False,
+            **dict.fromkeys(unset),
+        )
+    from certify.cli.parser import parse
+
+    return parse(argv)
+
+
 def _run(argv: Sequence[str]) -> int:
     try:
-        args = parse(argv)
+        args = _arguments(argv)
     except SystemExit as stop:  # argparse has printed the help, the version or its complaint
         return 2 if stop.code else 0
     try:
@@ -64,6 +82,8 @@ def _run(argv: Sequence[str]) -> int:
     except ModuleNotFoundError as error:
         if error.name in ("flint", "cryptography"):
             raise InputError(f"{error}; run: pip install python-flint cryptography") from None
+        from certify.cli.parser import needs_search
+
         raise needs_search(str(error)) from None
 
 

@@ -1,10 +1,12 @@
 """certify verify."""
 
+from __future__ import annotations
+
 import os
 import sys
-from argparse import Namespace
 from contextlib import closing
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from certify.api import requirements
 from certify.cli.batch import check_all, find
@@ -13,6 +15,9 @@ from certify.cli.outputs import refuse_another_kind, refuse_to_overwrite
 from certify.errors import InputError, Reason
 from certify.files.text import write_atomic
 from certify.gate.outcome import Outcome, tally
+
+if TYPE_CHECKING:
+    from argparse import Namespace
 
 
 def run(args: Namespace) -> int:

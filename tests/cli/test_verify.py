@@ -7,6 +7,8 @@ from fractions import Fraction
 import pytest
 
 from certify.cli import batch
+from certify.cli.main import _arguments
+from certify.cli.parser import parse
 from tests.support import certs
 from tests.support.cli import certify
 
@@ -143,3 +145,9 @@ def test_a_certificate_saved_another_way_gives_the_same_result(tmp_path, encodin
     clean = verify(tmp_path, "threshold", "--json")
     (tmp_path / "cert.json").write_text(certs.text(), encoding, newline="\r\n")
     assert certify("verify", tmp_path / "cert.json", "--json") == clean
+
+
+def test_paths_alone_get_the_arguments_that_the_parser_gives():
+    words = ["verify", "a.json", "some folder"]
+    quick, full = (vars(read(words)) | {"run": None} for read in (_arguments, parse))
+    assert quick == full
