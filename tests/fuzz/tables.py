@@ -26,6 +26,8 @@ COUNTS = [
     f"\0{sheets.SHEET}",
     f"\3{sheets.with_column('double clicks', text=sheets.with_column('sent', [10**5] * 6))}",
     f"\3{sheets.PLAIN}multi,40",
+    "\2basis,detections,errors,QBER (%),E,notes\nZ,8.1E+05,8100,1.00,0.01\nX,10000,,1.49,n/a,ok",
+    f"\1{samples.WIDE}Total,,,2200,100,91,20,16,4,1,4",
     "\2label;count\nok;9.900\nerror;100\nkey;810 000\ndiscarded;1.8e5",
     "\3basis,intensity,bit,setting,pattern,count\nX,1,0,X,0+1,3\nX,1,1,Z,1,7",
     "\4basis,round,detections,errors\nZ,key,220,2\nX,key,230,3\nZ,test,25,1\nX,test,24,0",
