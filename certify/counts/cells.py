@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from certify.counts.tally import named, whole
+from certify.counts.tally import whole
 from certify.counts.terms import ERRORS, PERCENT, QUANTITY, RATE, Terms
 from certify.errors import InputError
 from certify.files.tables import last_place, parse_cell
@@ -53,7 +53,7 @@ def rounded_counts(texts: Iterable[str], delimiter: str) -> list[str]:
     """A spreadsheet saves what it shows, so 28277190 may come as 2.83E+07."""
     short = [text for text in texts if last_place(text, True, delimiter) > 1]
     note = "are taken as exact. If they are rounded, the key may be overstated: give every digit"
-    return [f"counts such as {named(short[:1])} {note}"] if short else []
+    return [f"counts such as {quoted(short[0])} {note}"] if short else []
 
 
 def check_unsplit(column: Sequence[tuple[str, str, str]], is_read: bool) -> list[str]:

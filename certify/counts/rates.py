@@ -56,7 +56,7 @@ class Rate(Frozen):
         """Refuse a rate above the known count. With no sign, it may be a share or a percentage."""
         meant, unit = self.share * self.detections, self.unit or Fraction(0)
         for scale in (1, 100) if self.entry.is_bare else (1,):
-            if abs(meant / scale - known) < max(unit / scale, leeway, Fraction(1)):
+            if abs(meant - known * scale) < max(unit, leeway * scale, Fraction(1)):
                 return []
         clash = (
             f"the error rate {quoted(self.entry.text)} means {round(meant):,} errors, but other "
@@ -107,7 +107,8 @@ def _check_sign(rates: Sequence[Rate]) -> list[str]:
         raise InputError(f"{place}: the error rate {text} {_SHARE_OR_PERCENT}")
     headed = (x for x in rates if not x.entry.is_bare and "%" not in x.entry.text)
     shares = sorted((rate.share, rate.entry.text) for rate in headed if rate.share)
-    if shares and shares[0][0] < 0.001 and shares[-1][0] < 0.006:
+    # Taken as shares, these would be a usual error rate, and at most a vacuum's.
+    if shares and shares[0][0] < Fraction(1, 1000) and shares[-1][0] < Fraction(6, 1000):
         return [
             f"the error rate {quoted(shares[0][1])} is read as a percentage, as its heading says. "
             "If these are shares, the key is overstated: take the % off the heading"

@@ -3,12 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from certify.counts.cells import (
-    Entry,
-    at,
-    count_in,
-    rounded_counts,
-)
+from certify.counts.cells import Entry, at, count_in, rounded_counts
 from certify.counts.multi import check_name, joined, pooled_around
 from certify.counts.rates import Rate, rate_figures
 from certify.counts.tally import (

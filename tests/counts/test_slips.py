@@ -23,6 +23,7 @@ LABELS = "label,count,notes\nkey,810000\nok,8900\n"
     [
         "basis,detections,QBER,error\nX,10000,11%,0",
         "basis,detections,QBER,error\nX,10000,1%,0",
+        "basis,detections,QBER,error\nX,10000,0.0090,0",
         "basis,detections,error (%),QBER (%)\nX,10000,0.02,1.49",
         "n_X,10000\nE_X,1%\nE_X,11%",
         "n_X,10000\nE_X,1%\nE_X,2%",
