@@ -52,8 +52,8 @@ def key_length(
     The certificate must be fixed before the run. `counts` goes by label, or by names such as
     `n_Z_mu`. Counts that no attack can give abort. `leak_bits` replaces the claim's cap on error
     correction, for a variable length only. Raises Rejected if the result is not verified, and
-    InputError if the counts are not those of one run of this claim. A name or a figure that could be
-    misread gets a UserWarning.
+    InputError if the counts are not those of one run of this claim. A name or a figure that could
+    be misread gets a UserWarning.
     """
     from certify.counts.table import mapping_tally
 

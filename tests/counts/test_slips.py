@@ -56,6 +56,30 @@ def test_of_two_rates_the_finer_counts(rates):
     assert counted(tally)["error"] == 149
 
 
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("X,1000,100.01%", "not from 0 to 1"),
+        ("X,1000,-0.01%", "not from 0 to 1"),
+        ("X,10,0.8", "as a share it is above one half"),
+    ],
+)
+def test_a_rate_that_is_no_share_is_refused(row, words):
+    with pytest.raises(InputError, match=words):
+        read(f"basis,detections,QBER\n{row}", BB84)
+
+
+def test_the_coarsest_rate_is_named_and_a_vacuum_may_pass_one_half():
+    tally = read("basis,intensity,detections,QBER\nX,0.5,10000,0\nX,0.001,100,0.60")
+    assert (counted(tally)["X1/X:error"], counted(tally)["X3/X:error"]) == (0, 60)
+    assert any("'0' is rounded, it may hide 50 more" in note for note in tally.notes)
+
+
+def test_a_rounded_count_of_clicks_is_noted():
+    notes = read(WIDE.replace(",90,", ",9E+01,"), PASSIVE).notes
+    assert any("such as '9E+01' are taken as exact" in note for note in notes)
+
+
 def test_a_pooled_rate_may_differ_by_the_rounding_of_its_parts():
     text = "basis,intensity,detections,QBER\nX,0.5,1000,1%\nX,0.1,1000,2%\nX,0.001,2,50%\nX,all,,"
     assert counted(read(text + "1.90%"))["X1/X:error"] == 10
@@ -74,6 +98,7 @@ def test_a_pooled_rate_may_differ_by_the_rounding_of_its_parts():
         ("basis,detections,errors,notes\nX,10000,1,100", "'1,100' is read as two cells"),
         ("basis,detections,errors,QBER\nX,10000,1100,1%", "give 1,100, which is taken"),
         ("basis,detections,error rate,QBER\nX,10000,0,11.00%", "give 1,100, which is taken"),
+        ("basis,detections,errors,QBER\nX,0,0,n/a", "not read: the error rate 'n/a'"),
         ("label,count,notes\nerror,1,100", "'1,100' is read as two cells"),
         ("basis,detections,QBER (%)\nX,100,0.0149", "'0.0149' is read as a percentage"),
     ],
@@ -89,6 +114,7 @@ def test_a_figure_that_may_hide_errors_is_noted(text, words):
         "basis,detections,QBER (%)\nZ,810000,0.3",
         "basis,detections,errors,QBER (%)\nX,10000,8,0.08",
         "basis,detections,errors\nX,400,120",
+        "basis,detections,QBER\nZ,810000,1%",
         LABELS + "error,1100,checked",
         LABELS.replace(",", ";") + "error;1;100",
     ],
@@ -122,10 +148,10 @@ def test_a_separator_may_also_spill_into_a_column_that_only_the_total_fills():
     assert any("'1,100' is read as two cells" in note for note in read(text, PASSIVE).notes)
 
 
-def test_a_lone_total_does_not_make_a_full_column_look_sparse():
-    text = (
-        "basis,intensity,detections,errors,seconds\nZ,0.5,20000,200,600\nX,0.5,400,5,600\nmulti,12"
-    )
+@pytest.mark.parametrize("total", ["multi,12", "Z,all,20000,200"])
+def test_a_total_does_not_make_a_full_column_look_sparse(total):
+    text = "basis,intensity,detections,errors,seconds\nZ,0.5,20000,200,600\nX,0.5,400,5,600\n"
+    text += "Z,0.1,0,0,600\n" + total
     assert counted(read(text, PASSIVE))["X1/X:error"] == 5
 
 
@@ -149,6 +175,7 @@ def test_clicks_that_would_be_lost_or_doubled_are_refused(text, words):
     [
         WIDE + "Total,,,2200,100,91,20,16,4,1,4",
         "".join(f"{k or ''},{line}\n" for k, line in enumerate(WIDE.split())),
+        "".join(f"{k - 1 if k else ''},{line}\n" for k, line in enumerate(WIDE.split())),
         lengthwise(WIDE) + "\nZ,0.5,0,total,1000",
         WIDE.replace("\n", ",fine\n").replace("X1,fine", "X1,remark"),
     ],
